@@ -1,0 +1,10 @@
+//! What an image's numbers mean: spaces, primaries and transfer curves.
+
+mod curve;
+pub mod matrix;
+mod primaries;
+mod space;
+
+pub use curve::{Curve, Parametric};
+pub use primaries::Primaries;
+pub use space::{RgbSpace, Space};

@@ -1,0 +1,88 @@
+//! The meaning of an image's channels.
+
+use super::{Curve, Primaries};
+use std::fmt;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct RgbSpace {
+    pub primaries: Primaries,
+    pub curve: Curve,
+}
+
+impl RgbSpace {
+    pub fn srgb() -> Self {
+        Self { primaries: Primaries::srgb(), curve: Curve::Srgb }
+    }
+
+    pub fn linear_srgb() -> Self {
+        Self { primaries: Primaries::srgb(), curve: Curve::Linear }
+    }
+
+    pub fn matches(&self, other: &Self) -> bool {
+        self.primaries.matches(&other.primaries) && self.curve.matches(&other.curve)
+    }
+}
+
+/// Every space is on the 0..1 scale: Lab is divided by 100, and hue is in turns.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Space {
+    Rgb(RgbSpace),
+    Grey(Curve),
+    Xyz,
+    Lab,
+    Lch,
+    Oklab,
+    /// BT.601 luma and chroma of the stored values of an RGB space.
+    Yuv(RgbSpace),
+    /// Hue, saturation and value of the stored values of an RGB space.
+    Hsv(RgbSpace),
+    /// Numbers that are not colours, such as depth or a mask. Nothing converts them.
+    Data,
+}
+
+impl Space {
+    /// Whether numbers in the two spaces mean the same.
+    pub fn matches(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Rgb(a), Self::Rgb(b))
+            | (Self::Yuv(a), Self::Yuv(b))
+            | (Self::Hsv(a), Self::Hsv(b)) => a.matches(b),
+            (Self::Grey(a), Self::Grey(b)) => a.matches(b),
+            _ => self == other,
+        }
+    }
+
+    /// Empty for data, whose channels have only numbers.
+    pub fn channel_names(&self) -> &'static [&'static str] {
+        match self {
+            Self::Rgb(_) => &["R", "G", "B"],
+            Self::Grey(_) => &["Y"],
+            Self::Xyz => &["X", "Y", "Z"],
+            Self::Lab | Self::Oklab => &["L", "a", "b"],
+            Self::Lch => &["L", "C", "h"],
+            Self::Yuv(_) => &["Y", "U", "V"],
+            Self::Hsv(_) => &["H", "S", "V"],
+            Self::Data => &[],
+        }
+    }
+}
+
+impl fmt::Display for Space {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Rgb(rgb) if rgb.matches(&RgbSpace::srgb()) => "sRGB",
+            Self::Rgb(rgb) if rgb.matches(&RgbSpace::linear_srgb()) => "linear RGB",
+            Self::Rgb(rgb) if rgb.curve == Curve::Linear => "linear RGB with its own primaries",
+            Self::Rgb(_) => "RGB with its own profile",
+            Self::Grey(Curve::Linear) => "linear grey",
+            Self::Grey(_) => "grey",
+            Self::Xyz => "XYZ",
+            Self::Lab => "Lab",
+            Self::Lch => "LCh",
+            Self::Oklab => "Oklab",
+            Self::Yuv(_) => "YUV",
+            Self::Hsv(_) => "HSV",
+            Self::Data => "plain data",
+        })
+    }
+}

@@ -1,0 +1,9 @@
+//! The mathematics, on slices. A plane is `width * height` samples in row order.
+//!
+//! Work is cut into pieces whose bounds depend on the picture alone, so that the same bytes
+//! come out at any thread count.
+
+pub mod shared;
+pub mod simd;
+#[cfg(test)]
+pub mod testing;

@@ -1,0 +1,36 @@
+//! Lets threads write interleaved parts of one buffer, such as its columns.
+
+use std::marker::PhantomData;
+use std::ops::Range;
+
+pub struct SharedSlice<'a, T> {
+    start: *mut T,
+    len: usize,
+    borrow: PhantomData<&'a mut [T]>,
+}
+
+// SAFETY: the only access is through `slice`, whose callers promise that no two threads
+// hold the same samples; that is as sound as sending each thread its own `&mut [T]`.
+unsafe impl<T: Send> Sync for SharedSlice<'_, T> {}
+
+impl<'a, T> SharedSlice<'a, T> {
+    pub fn new(samples: &'a mut [T]) -> Self {
+        Self { start: samples.as_mut_ptr(), len: samples.len(), borrow: PhantomData }
+    }
+
+    /// # Safety
+    /// While the result lives, no other slice taken from `self` may overlap `range`.
+    #[inline(always)]
+    #[expect(clippy::mut_from_ref, reason = "the caller promises exclusive use")]
+    pub unsafe fn slice(&self, range: Range<usize>) -> &mut [T] {
+        assert!(range.start <= range.end && range.end <= self.len);
+        // SAFETY: the range is in bounds, as just checked, and the caller has it alone.
+        unsafe { std::slice::from_raw_parts_mut(self.start.add(range.start), range.len()) }
+    }
+
+    /// Hints that the sample at `index` will soon be used. Any index is harmless.
+    #[inline(always)]
+    pub fn prefetch(&self, index: usize) {
+        super::simd::prefetch(self.start.wrapping_add(index));
+    }
+}

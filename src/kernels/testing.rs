@@ -1,0 +1,58 @@
+//! Seeded pictures and comparisons for the kernels' tests.
+
+use crate::raster::Size;
+
+/// Single pixels and lines, primes, and sizes just around the vector and tile widths.
+pub const AWKWARD_SIZES: [Size; 9] = [
+    Size::new(1, 1),
+    Size::new(1, 23),
+    Size::new(23, 1),
+    Size::new(2, 2),
+    Size::new(7, 5),
+    Size::new(16, 16),
+    Size::new(17, 33),
+    Size::new(67, 31),
+    Size::new(131, 97),
+];
+
+/// Uniform in 0..1.
+pub fn noise(len: usize, seed: u64) -> Vec<f32> {
+    let mut state = seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) | 1;
+    let mut next = move || {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (state >> 40) as f32 / (1 << 24) as f32
+    };
+    (0..len).map(|_| next()).collect()
+}
+
+/// Flat patches with hard edges, a slow ramp and fine grain, as photographs have.
+pub fn scene(size: Size, channels: usize, seed: u64) -> Vec<Vec<f32>> {
+    let plane = |channel: u64| {
+        let grain = noise(size.pixels(), seed + 2 * channel);
+        let patches = noise(64, seed + 2 * channel + 1);
+        let sample = |(i, grain): (usize, &f32)| {
+            let (x, y) = (i % size.width, i / size.width);
+            let patch = patches[((x + y / 3) / 13 + 7 * (y / 11)) % 64];
+            0.7 * patch + 0.25 * x as f32 / size.width as f32 + 0.03 * grain
+        };
+        grain.iter().enumerate().map(sample).collect()
+    };
+    (0..channels as u64).map(plane).collect()
+}
+
+pub fn slices<P: std::ops::Deref<Target = [f32]>>(planes: &[P]) -> Vec<&[f32]> {
+    planes.iter().map(|plane| &**plane).collect()
+}
+
+/// The largest difference; infinite if any sample is NaN.
+pub fn worst(got: &[f32], want: &[f64]) -> f64 {
+    assert_eq!(got.len(), want.len());
+    let errors = got.iter().zip(want).map(|(&a, b)| (f64::from(a) - b).abs());
+    errors.fold(0.0, |most, e| if e.is_nan() { f64::INFINITY } else { most.max(e) })
+}
+
+/// Runs `work` in a pool of its own with that many threads.
+pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.unwrap().install(work)
+}

@@ -1,0 +1,95 @@
+//! A fixed-length run of samples whose memory returns to the pool when it is dropped.
+
+use super::pool;
+use bytemuck::{Pod, Zeroable};
+use memmap2::MmapMut;
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut};
+
+/// Below this the allocator is quicker than a mapping.
+const POOLED_FROM: usize = 128 << 10;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct CacheLine([u8; 64]);
+
+enum Memory {
+    Heap(Vec<CacheLine>),
+    Pooled(MmapMut),
+}
+
+/// Starts on a cache line. Use it for everything that grows with the picture.
+pub struct Buffer<T> {
+    memory: Memory,
+    bytes: usize,
+    sample: PhantomData<T>,
+}
+
+impl<T: Pod> Buffer<T> {
+    /// `len` samples of arbitrary value, for a caller that writes each before reading it.
+    /// Debug builds fill them with set bits, a NaN, so that tests catch a missed one.
+    pub fn dirty(len: usize) -> Self {
+        let bytes = len.checked_mul(size_of::<T>()).expect("a buffer's size overflows");
+        let memory = if bytes < POOLED_FROM {
+            Memory::Heap(vec![CacheLine::zeroed(); bytes.div_ceil(64)])
+        } else {
+            Memory::Pooled(pool::take(bytes))
+        };
+        let mut buffer = Self { memory, bytes, sample: PhantomData };
+        if cfg!(debug_assertions) {
+            bytemuck::cast_slice_mut::<T, u8>(&mut buffer).fill(0xff);
+        }
+        buffer
+    }
+
+    pub fn filled(len: usize, value: T) -> Self {
+        let mut buffer = Self::dirty(len);
+        buffer.fill(value);
+        buffer
+    }
+
+    pub fn from_slice(samples: &[T]) -> Self {
+        let mut buffer = Self::dirty(samples.len());
+        buffer.copy_from_slice(samples);
+        buffer
+    }
+}
+
+impl<T: Pod> Deref for Buffer<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        let bytes: &[u8] = match &self.memory {
+            Memory::Heap(lines) => bytemuck::cast_slice(lines),
+            Memory::Pooled(block) => block,
+        };
+        bytemuck::cast_slice(&bytes[..self.bytes])
+    }
+}
+
+impl<T: Pod> DerefMut for Buffer<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T] {
+        let bytes: &mut [u8] = match &mut self.memory {
+            Memory::Heap(lines) => bytemuck::cast_slice_mut(lines),
+            Memory::Pooled(block) => block,
+        };
+        bytemuck::cast_slice_mut(&mut bytes[..self.bytes])
+    }
+}
+
+impl<T> Drop for Buffer<T> {
+    fn drop(&mut self) {
+        if let Memory::Pooled(block) = std::mem::replace(&mut self.memory, Memory::Heap(Vec::new()))
+        {
+            pool::give_back(block);
+        }
+    }
+}
+
+impl<T> std::fmt::Debug for Buffer<T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Buffer({} bytes)", self.bytes)
+    }
+}
