@@ -3,6 +3,7 @@
 //! Work is cut into pieces whose bounds depend on the picture alone, so that the same bytes
 //! come out at any thread count.
 
+pub mod local;
 pub mod shared;
 pub mod simd;
 #[cfg(test)]
