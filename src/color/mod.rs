@@ -1,6 +1,7 @@
 //! What an image's numbers mean: spaces, primaries and transfer curves.
 
 mod curve;
+pub mod icc;
 pub mod matrix;
 mod primaries;
 mod space;

@@ -1,0 +1,130 @@
+//! Writing JPEG files. Strips are coded apart with the same tables and joined by restart
+//! markers, which gives the very samples that coding the picture whole would.
+
+use super::segments::Segments;
+use super::{COMMENT, EXIF, JFIF, Kind, PHOTOSHOP, PROFILE, XMP, XMP_EXTENSION, marker};
+use crate::io::error::{Result, encoder_failed};
+use crate::io::metadata::{Coding, exif, iptc};
+use crate::io::samples::row_bytes;
+use crate::io::writing::Request;
+use libjpeg_turbo_rs::{PixelFormat, Subsampling};
+use rayon::prelude::*;
+use std::io::{Cursor, Write};
+
+/// Even at the greatest width, a strip has no more coding units than a restart interval can count.
+const STRIP_ROWS: usize = 64;
+
+/// The most content that a segment holds.
+const SEGMENT_BYTES: usize = 65_533;
+
+/// From this quality up, chroma keeps all the resolution that the input had.
+const FULL_CHROMA_QUALITY: u8 = 90;
+
+pub fn write(sink: &mut dyn Write, request: &mut Request) -> Result<()> {
+    let (picture, quality) = (request.picture, request.quality_or_default());
+    let (size, row) = (picture.layout.size, row_bytes(&picture.layout));
+    let grey = picture.layout.channels == 1;
+    let format = if grey { PixelFormat::Grayscale } else { PixelFormat::Rgb };
+    let (subsampling, unit) = match request.metadata.coding {
+        _ if grey => (Subsampling::S444, [8, 8]),
+        _ if quality < FULL_CHROMA_QUALITY => (Subsampling::S420, [16, 16]),
+        Coding::Lossy([2, 2]) => (Subsampling::S420, [16, 16]),
+        Coding::Lossy([2, 1]) => (Subsampling::S422, [16, 8]),
+        _ => (Subsampling::S444, [8, 8]),
+    };
+    let strips = picture.samples.bytes().par_chunks(STRIP_ROWS * row).map(|rows| {
+        let height = rows.len() / row;
+        let strip =
+            libjpeg_turbo_rs::compress(rows, size.width, height, format, quality, subsampling);
+        strip.map(|bytes| bytes.into_boxed_slice()).map_err(encoder_failed)
+    });
+    let strips = strips.collect::<Result<Vec<_>>>()?;
+
+    sink.write_all(&[0xff, marker::START])?;
+    write_metadata(sink, request)?;
+    let Segments { list, scan_start } = Segments::read(Cursor::new(&strips[0]))?;
+    for (code, mut content) in list {
+        match code {
+            marker::BASELINE | marker::EXTENDED => {
+                content[1..3].copy_from_slice(&(size.height as u16).to_be_bytes());
+            }
+            marker::SCAN if strips.len() > 1 => {
+                let units = size.width.div_ceil(unit[0]) * STRIP_ROWS / unit[1];
+                segment(sink, (marker::RESTART_INTERVAL, b""), &(units as u16).to_be_bytes())?;
+            }
+            marker::SCAN | marker::QUANTISERS | marker::HUFFMAN_TABLES => {}
+            _ => continue,
+        }
+        segment(sink, (code, b""), &content)?;
+    }
+    for (index, strip) in strips.iter().enumerate() {
+        let last = index + 1 == strips.len();
+        sink.write_all(&strip[scan_start..strip.len() - 2])?;
+        sink.write_all(&[
+            0xff,
+            if last { marker::END } else { marker::RESTART + index as u8 % 8 },
+        ])?;
+    }
+    Ok(())
+}
+
+fn room(kind: Kind) -> usize {
+    SEGMENT_BYTES - kind.1.len()
+}
+
+fn segment(sink: &mut dyn Write, (code, signature): Kind, content: &[u8]) -> Result<()> {
+    let len = u16::try_from(2 + signature.len() + content.len()).map_err(encoder_failed)?;
+    Ok(sink.write_all(&[&[0xff, code], &len.to_be_bytes(), signature, content].concat())?)
+}
+
+fn write_metadata(sink: &mut dyn Write, request: &mut Request) -> Result<()> {
+    let Request { picture, metadata, warnings, .. } = request;
+    let density = metadata.resolution.map(|r| r.map(|value| (value.round() as u16).max(1)));
+    let [across, down] = density.unwrap_or([1, 1]).map(u16::to_be_bytes);
+    let version_and_unit = [1, 2, u8::from(density.is_some())];
+    segment(sink, JFIF, &[&version_and_unit[..], &across, &down, &[0, 0]].concat())?;
+
+    if let Some(block) = metadata.exif.as_ref().and_then(|e| exif::fitted(e, room(EXIF), warnings))
+    {
+        segment(sink, EXIF, &block)?;
+    }
+    match &metadata.xmp {
+        Some(packet) if packet.len() > room(XMP) => write_long_xmp(sink, packet)?,
+        Some(packet) => segment(sink, XMP, packet)?,
+        None => {}
+    }
+    for part in &metadata.xmp_extension {
+        segment(sink, XMP_EXTENSION, part)?;
+    }
+    if let Some(profile) = metadata.profile(&picture.layout) {
+        let parts = profile.chunks(room(PROFILE) - 2);
+        let count = u8::try_from(parts.len()).map_err(|_| encoder_failed("a profile too long"))?;
+        for (part, number) in parts.zip(1..=count) {
+            segment(sink, PROFILE, &[&[number, count], part].concat())?;
+        }
+    }
+    if let Some(records) = &metadata.iptc {
+        for part in iptc::resource(records).chunks(room(PHOTOSHOP)) {
+            segment(sink, PHOTOSHOP, part)?;
+        }
+    }
+    metadata.jpeg_comments.iter().try_for_each(|comment| segment(sink, COMMENT, comment))
+}
+
+/// A short packet that only names the real one, which follows in numbered parts.
+fn write_long_xmp(sink: &mut dyn Write, packet: &[u8]) -> Result<()> {
+    let name = blake3::hash(packet).to_hex()[..32].to_uppercase();
+    let pointer = format!(
+        "<x:xmpmeta xmlns:x='adobe:ns:meta/'>\
+         <rdf:RDF xmlns:rdf='http://www.w3.org/1999/02/22-rdf-syntax-ns#'>\
+         <rdf:Description rdf:about='' xmlns:xmpNote='http://ns.adobe.com/xmp/note/' \
+         xmpNote:HasExtendedXMP='{name}'/></rdf:RDF></x:xmpmeta>"
+    );
+    segment(sink, XMP, pointer.as_bytes())?;
+    let step = room(XMP_EXTENSION) - name.len() - 8;
+    for (index, part) in packet.chunks(step).enumerate() {
+        let [total, offset] = [packet.len(), index * step].map(|n| (n as u32).to_be_bytes());
+        segment(sink, XMP_EXTENSION, &[name.as_bytes(), &total, &offset, part].concat())?;
+    }
+    Ok(())
+}

@@ -1,0 +1,125 @@
+//! What a file says beside its pixels, in a form that every format can take from.
+
+pub mod exif;
+pub mod iptc;
+pub mod xmp;
+
+use super::Format;
+use super::ifd::Directory;
+use super::orient::Orientation;
+use super::reading::untagged_space;
+use crate::color::{Space, icc};
+use crate::raster::Layout;
+
+/// The largest block of metadata that is read.
+pub(super) const MAX_METADATA_BYTES: usize = 64 << 20;
+
+/// A PNG chunk or the like: its name and its content.
+pub(super) type Chunk = ([u8; 4], Vec<u8>);
+
+/// How a file stated its colour space.
+#[derive(Clone, Debug)]
+pub(super) enum Tagging {
+    Profile(Vec<u8>),
+    PngChunks(Vec<Chunk>),
+}
+
+/// How a file was compressed, so that its outputs can follow suit.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Coding {
+    #[default]
+    Lossless,
+    CompressedTiff,
+    /// With the pixels across and down that share a chroma sample.
+    Lossy([u8; 2]),
+}
+
+/// What travels from an input to its outputs beside the pixels.
+#[derive(Clone, Debug, Default)]
+pub struct Metadata {
+    pub(super) exif: Option<Directory>,
+    pub(super) xmp: Option<Vec<u8>>,
+    /// The JPEG segments that continue an XMP packet too long for one.
+    pub(super) xmp_extension: Vec<Vec<u8>>,
+    /// IIM records.
+    pub(super) iptc: Option<Vec<u8>>,
+    pub(super) jpeg_comments: Vec<Vec<u8>>,
+    pub(super) png_texts: Vec<Chunk>,
+    /// Pixels to the inch, across and down.
+    pub(super) resolution: Option<[f64; 2]>,
+    /// With the space that it describes.
+    pub(super) tagging: Option<(Space, Tagging)>,
+    pub(super) exr: Option<Box<exr::meta::header::Header>>,
+    /// How the input was stored. Outputs are always upright.
+    pub(super) orientation: Orientation,
+    pub(super) coding: Coding,
+}
+
+impl Metadata {
+    /// Takes from EXIF what the container left open, and turns it with the picture.
+    pub(super) fn settle(&mut self) {
+        if let Some(exif) = &self.exif {
+            self.orientation = exif::orientation(exif);
+            self.resolution = self.resolution.or_else(|| exif::resolution(exif));
+        }
+        self.resolution = self.resolution.filter(|r| r.iter().all(|v| (1e-3..1e7).contains(v)));
+        if self.orientation.transposed {
+            self.resolution.iter_mut().for_each(|resolution| resolution.reverse());
+            if let Coding::Lossy(sharing) = &mut self.coding {
+                sharing.reverse();
+            }
+        }
+    }
+
+    /// A copy that is true of an upright picture with this layout.
+    pub(super) fn for_output(&self, layout: &Layout, strip: bool) -> Self {
+        let tagging = self.tagging.clone().filter(|(space, _)| space.matches(&layout.space));
+        if strip {
+            let exr = self.exr.as_deref().map(windows_alone);
+            let (resolution, coding) = (self.resolution, self.coding);
+            return Self { tagging, exr, resolution, coding, ..Self::default() };
+        }
+        let mut output = Self { tagging, ..self.clone() };
+        if let Some(exif) = &mut output.exif {
+            exif::update(exif, layout, self.resolution);
+        }
+        if let Some(xmp) = &mut output.xmp {
+            xmp::update(xmp, layout.size);
+        }
+        output
+    }
+
+    /// The ICC profile to embed, unless the picture is read rightly without one.
+    pub(super) fn profile(&self, layout: &Layout) -> Option<Vec<u8>> {
+        match &self.tagging {
+            Some((_, Tagging::Profile(bytes))) => Some(bytes.clone()),
+            _ if layout.space.matches(&untagged_space(layout.channels, layout.depth)) => None,
+            _ => icc::build(&layout.space),
+        }
+    }
+
+    /// A warning about what `format` has no place for.
+    pub(super) fn lost_in(&self, format: Format) -> Option<String> {
+        let holds_all = matches!(format, Format::Jpeg | Format::Png | Format::Tiff);
+        let holds_exif = holds_all || format == Format::WebP;
+        let kinds = [
+            ("EXIF", self.exif.as_ref().is_some_and(exif::is_descriptive) && !holds_exif),
+            ("XMP", self.xmp.is_some() && !holds_exif),
+            ("extended XMP", !self.xmp_extension.is_empty() && format != Format::Jpeg),
+            ("IPTC", self.iptc.is_some() && !holds_all),
+        ];
+        let lost: Vec<_> = kinds.iter().filter(|(_, lost)| *lost).map(|(name, _)| *name).collect();
+        let names = lost.join(" and ");
+        (!lost.is_empty()).then(|| format!("{format} has no place for the {names} metadata"))
+    }
+}
+
+/// An OpenEXR header without its descriptive attributes.
+fn windows_alone(header: &exr::meta::header::Header) -> Box<exr::meta::header::Header> {
+    let mut bare = Box::new(header.clone());
+    bare.own_attributes = exr::meta::header::LayerAttributes::default()
+        .with_position(header.own_attributes.layer_position);
+    bare.shared_attributes.time_code = None;
+    bare.shared_attributes.other.clear();
+    bare
+}

@@ -1,0 +1,121 @@
+//! Reading PNG files.
+
+use super::{INCHES_IN_A_METRE, SIGNATURE, colour, text};
+use crate::color::icc::MAX_PROFILE_BYTES;
+use crate::io::deflate;
+use crate::io::error::{Fault, Result, damaged};
+use crate::io::metadata::{Chunk, MAX_METADATA_BYTES, Tagging, exif};
+use crate::io::reading::{Opened, ReadOptions, untagged};
+use crate::io::samples::{ByteOrder, row_bytes};
+use crate::io::source::Source;
+use crate::raster::{Alpha, Depth, Packed};
+
+const TEXTS: [&[u8; 4]; 3] = [b"tEXt", b"zTXt", b"iTXt"];
+const DESCRIPTIONS: [&[u8; 4]; 8] =
+    [b"cICP", b"iCCP", b"sRGB", b"gAMA", b"cHRM", b"eXIf", b"pHYs", b"acTL"];
+
+fn fault(error: png::DecodingError) -> Fault {
+    match error {
+        png::DecodingError::IoError(error) => error.into(),
+        other => damaged(other),
+    }
+}
+
+/// The chunks that describe the picture. Metadata may follow the pixels, which are skipped.
+fn descriptive_chunks(source: &Source) -> Result<Vec<Chunk>> {
+    let (mut chunks, mut held) = (Vec::new(), 0);
+    let mut at = SIGNATURE.len() as u64;
+    // A file that lacks only its closing chunk is whole; the decoder finds any other cut.
+    while let Ok([a, b, c, d, name @ ..]) = source.array::<8>(at) {
+        if name == *b"IEND" || !name.iter().all(u8::is_ascii_alphabetic) {
+            break;
+        }
+        let len = u64::from(u32::from_be_bytes([a, b, c, d]));
+        source.require(at, len + 12)?;
+        if TEXTS.contains(&&name) || DESCRIPTIONS.contains(&&name) {
+            held += len as usize + size_of::<Chunk>();
+            if held > MAX_METADATA_BYTES {
+                return Err(Fault::metadata_too_long());
+            }
+            chunks.push((name, source.vec(at + 8, len)?));
+        }
+        at += len + 12;
+    }
+    Ok(chunks)
+}
+
+pub fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Opened<'a>> {
+    let mut decoder =
+        png::Decoder::new_with_limits(source.stream(), png::Limits { bytes: usize::MAX });
+    decoder.set_transformations(png::Transformations::EXPAND);
+    decoder.set_ignore_text_chunk(true);
+    decoder.set_ignore_iccp_chunk(true);
+    let (width, height) = decoder.read_header_info().map_err(fault)?.size();
+    let size = options.admit(width.into(), height.into())?;
+    let chunks = descriptive_chunks(source)?;
+    let mut reader = decoder.read_info().map_err(fault)?;
+
+    let (kind, bits) = reader.output_color_type();
+    let depth = if bits == png::BitDepth::Sixteen { Depth::U16 } else { Depth::U8 };
+    let alpha = if kind.samples() % 2 == 0 { Alpha::Straight } else { Alpha::None };
+    let channels = if kind.samples() < 3 { 1 } else { 3 };
+    let mut opened =
+        Opened::new(untagged(size, channels, alpha, depth), move |out: &mut Packed| {
+            let bytes = out.samples.bytes_mut();
+            if reader.next_frame(bytes).map_err(fault)?.buffer_size() != bytes.len() {
+                return Err(damaged("its first frame does not fill the picture"));
+            }
+            ByteOrder::Big.swap(bytes, depth.bytes());
+            Ok(())
+        });
+    opened.scratch_bytes = 8 * row_bytes(&opened.stored) + (256 << 10);
+
+    let (texts, chunks): (Vec<_>, Vec<_>) = chunks.into_iter().partition(|c| TEXTS.contains(&&c.0));
+    apply_colours(&mut opened, &chunks);
+    opened.metadata.exif = find(&chunks, b"eXIf").and_then(exif::parse);
+    text::absorb(texts, &mut opened.metadata);
+    if let Some([numbers @ .., 1]) = find(&chunks, b"pHYs")
+        && let &[across, down] = numbers.as_chunks().0
+    {
+        opened.metadata.resolution = Some([across, down].map(u32::from_be_bytes).map(per_inch));
+    }
+    if let Some(&count) = find(&chunks, b"acTL").and_then(<[u8]>::first_chunk) {
+        opened.warn_of_further(u32::from_be_bytes(count) as usize, "frames");
+    }
+    Ok(opened)
+}
+
+fn find<'a>(chunks: &'a [Chunk], name: &[u8; 4]) -> Option<&'a [u8]> {
+    chunks.iter().find(|chunk| chunk.0 == *name).map(|chunk| &chunk.1[..])
+}
+
+/// Undoes the rounding that turns 300 to the inch into 11811 to the metre.
+fn per_inch(per_metre: u32) -> f64 {
+    let exact = f64::from(per_metre) / INCHES_IN_A_METRE;
+    if (exact - exact.round()).abs() < 0.0127 { exact.round() } else { exact }
+}
+
+/// In the order of precedence that the standard gives.
+fn apply_colours(opened: &mut Opened, chunks: &[Chunk]) {
+    let channels = opened.stored.channels;
+    let code = find(chunks, b"cICP");
+    let coded = code.and_then(|code| colour::coded_space(code, channels));
+    let (space, names): (_, &[_]) = if let Some(space) = coded {
+        (space, &[b"cICP", b"iCCP"])
+    } else if let Some(chunk) = find(chunks, b"iCCP") {
+        let packed = text::split(chunk).and_then(|(_, rest)| rest.get(1..)).unwrap_or_default();
+        return opened
+            .apply_profile(deflate::expand(packed, MAX_PROFILE_BYTES).unwrap_or_default());
+    } else if find(chunks, b"sRGB").is_some() {
+        (opened.stored.space.clone(), &[b"sRGB", b"gAMA", b"cHRM"])
+    } else {
+        if code.is_some() {
+            opened.warn("the cICP chunk names a colour space that is not known; ignored");
+        }
+        let (gamma, corners) = (find(chunks, b"gAMA"), find(chunks, b"cHRM"));
+        (colour::measured_space(gamma, corners, channels), &[b"gAMA", b"cHRM"])
+    };
+    let kept = names.iter().filter_map(|&name| Some((*name, find(chunks, name)?.to_vec())));
+    opened.metadata.tagging = Some((space.clone(), Tagging::PngChunks(kept.collect())));
+    opened.stored.space = space;
+}

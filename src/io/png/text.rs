@@ -1,0 +1,68 @@
+//! Text chunks, some of which carry XMP, EXIF or IPTC.
+
+use crate::io::deflate;
+use crate::io::metadata::{Chunk, MAX_METADATA_BYTES, Metadata, exif, iptc};
+use std::fmt::Write;
+
+const XMP_KEYWORD: &[u8] = b"XML:com.adobe.xmp";
+/// ImageMagick's convention, which exiftool and GIMP follow: a name, a length, then hexadecimal.
+const RAW_KEYWORD: &[u8] = b"Raw profile type ";
+
+/// The text before the first NUL, and what follows it.
+pub fn split(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
+    memchr::memchr(0, bytes).map(|at| (&bytes[..at], &bytes[at + 1..]))
+}
+
+fn text_of(name: &[u8; 4], body: &[u8]) -> Option<Vec<u8>> {
+    let (compressed, text) = match (name, body) {
+        (b"tEXt", _) => (false, body),
+        (b"zTXt", [_, rest @ ..]) => (true, rest),
+        // A language and a translated keyword come first.
+        (b"iTXt", [flag, _, rest @ ..]) => (*flag != 0, split(split(rest)?.1)?.1),
+        _ => return None,
+    };
+    if compressed { deflate::expand(text, MAX_METADATA_BYTES) } else { Some(text.to_vec()) }
+}
+
+fn from_raw(text: Vec<u8>) -> Option<Vec<u8>> {
+    let words = str::from_utf8(&text).ok()?.split_ascii_whitespace().skip(2);
+    let digits = words.flat_map(str::chars).map(|c| c.to_digit(16).map(|digit| digit as u8));
+    let digits: Vec<u8> = digits.collect::<Option<_>>()?;
+    Some(digits.chunks_exact(2).map(|pair| pair[0] << 4 | pair[1]).collect())
+}
+
+/// Files each text chunk under the metadata that it holds. Only the first of a kind is expanded.
+pub fn absorb(chunks: Vec<Chunk>, metadata: &mut Metadata) {
+    let find = |keyword: &[u8]| {
+        let mut bodies = chunks.iter().filter_map(|(name, content)| Some((name, split(content)?)));
+        let (name, (_, body)) = bodies.find(|(_, (found, _))| *found == keyword)?;
+        text_of(name, body)
+    };
+    let raw = |kind: &str| find(&[RAW_KEYWORD, kind.as_bytes()].concat()).and_then(from_raw);
+    metadata.xmp = find(XMP_KEYWORD).or_else(|| raw("xmp"));
+    metadata.iptc = ["iptc", "8bim"].into_iter().find_map(|kind| iptc::records(&raw(kind)?));
+    if metadata.exif.is_none() {
+        metadata.exif = ["exif", "APP1"].into_iter().find_map(|kind| exif::parse(&raw(kind)?));
+    }
+    // ImageMagick repeats EXIF as `exif:` texts, whose orientation and size would go stale.
+    let taken = [XMP_KEYWORD, RAW_KEYWORD, b"exif:"];
+    let is_plain = |(_, content): &Chunk| !taken.iter().any(|start| content.starts_with(start));
+    metadata.png_texts = chunks.into_iter().filter(is_plain).collect();
+}
+
+pub fn chunks(metadata: &Metadata) -> Vec<Chunk> {
+    let mut chunks = metadata.png_texts.clone();
+    if let Some(packet) = &metadata.xmp {
+        chunks.push((*b"iTXt", [XMP_KEYWORD, &[0; 5], packet].concat()));
+    }
+    if let Some(records) = &metadata.iptc {
+        let resource = iptc::resource(records);
+        let mut text = format!("iptc\0\nIPTC profile\n{:8}", resource.len());
+        for (index, byte) in resource.iter().enumerate() {
+            let gap = if index % 36 == 0 { "\n" } else { "" };
+            write!(text, "{gap}{byte:02x}").expect("a string takes any text");
+        }
+        chunks.push((*b"tEXt", [RAW_KEYWORD, text.as_bytes(), b"\n"].concat()));
+    }
+    chunks
+}

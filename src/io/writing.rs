@@ -1,0 +1,87 @@
+//! Hands a picture and its metadata to the encoder that the extension picks.
+
+use super::error::{Fault, FileError, guarded};
+use super::storable::Container;
+use super::{Format, Metadata, Staged, jpeg, pfm, png, samples};
+use crate::raster::{Layout, Packed};
+use std::path::Path;
+
+const DEFAULT_QUALITY: u8 = 92;
+
+#[derive(Clone, Debug, Default)]
+pub struct WriteOptions {
+    pub quality: Option<u8>,
+    /// Drop EXIF, XMP and IPTC. The colour profile stays.
+    pub strip: bool,
+}
+
+/// What an encoder works from.
+pub(super) struct Request<'a> {
+    pub picture: &'a Packed,
+    /// Already true of the picture.
+    pub metadata: Metadata,
+    pub quality: Option<u8>,
+    pub warnings: Vec<String>,
+}
+
+impl Request<'_> {
+    pub fn quality_or_default(&self) -> u8 {
+        self.quality.unwrap_or(DEFAULT_QUALITY).clamp(1, 100)
+    }
+}
+
+/// The most that `write` holds at once beside its input.
+pub fn write_scratch_bytes(path: &Path, layout: &Layout) -> usize {
+    let Ok(container) = Container::of(path) else { return 0 };
+    let tripled =
+        if layout.channels < *container.channels.start() { 3 * layout.bytes() } else { 0 };
+    let encoder = match container.format {
+        Format::Bmp | Format::Pfm | Format::Pnm => 0,
+        // All strips are compressed before the first is written, and noise does not shrink.
+        Format::Jpeg | Format::Png | Format::Tiff | Format::Exr => layout.bytes(),
+        Format::Radiance => layout.bytes().max(tripled),
+        // libwebp's lossless coder keeps several copies and a hash chain.
+        Format::WebP => 32 * layout.size.pixels(),
+    };
+    tripled + encoder
+}
+
+/// Encodes beside `path`. Each picture has a layout from `storable`. More than one picture,
+/// each with its layer's name, is for EXR alone.
+pub fn write(
+    path: &Path,
+    layers: &[(&str, &Packed)],
+    metadata: &Metadata,
+    options: &WriteOptions,
+) -> Result<Staged, FileError> {
+    guarded(path, || {
+        let container = Container::of(path)?;
+        let format = container.format;
+        let mut picture = match layers {
+            [(_, picture)] => *picture,
+            [(_, picture), ..] if format == Format::Exr => *picture,
+            _ => {
+                return Err(Fault::Refused(format!(
+                    "{format} holds one picture, not {}; write an .exr, or put {{output}} in the name",
+                    layers.len()
+                )));
+            }
+        };
+        let tripled;
+        if picture.layout.channels < *container.channels.start() {
+            tripled = samples::tripled(picture);
+            picture = &tripled;
+        }
+        let metadata = metadata.for_output(&picture.layout, options.strip);
+        let warnings = metadata.lost_in(format).into_iter().collect();
+        let mut request = Request { picture, metadata, quality: options.quality, warnings };
+        let mut staged = Staged::new(path, |sink| match format {
+            Format::Jpeg => jpeg::write(sink, &mut request),
+            Format::Png => png::write(sink, &request),
+            Format::Pfm => pfm::write(sink, picture),
+            other => Err(super::error::encoder_failed(other)),
+        })?;
+        staged.warnings = request.warnings;
+        Ok(staged)
+    })
+}
