@@ -1,8 +1,10 @@
 //! Image files: one module for each format, their metadata, and atomic writes.
 
 mod atomic;
+mod bmp;
 mod deflate;
 mod error;
+mod exr;
 mod format;
 mod ifd;
 mod jpeg;
@@ -10,12 +12,16 @@ mod metadata;
 mod orient;
 mod pfm;
 mod png;
+mod pnm;
+mod radiance;
 mod reading;
 mod samples;
 mod source;
 mod storable;
 #[cfg(test)]
 mod tests;
+mod tiff;
+mod webp;
 mod writing;
 
 pub use atomic::{Staged, clear_leftovers, write_bytes};

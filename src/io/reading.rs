@@ -4,7 +4,7 @@
 use super::error::{Fault, FileError, Result, damaged, guarded};
 use super::metadata::{Metadata, Tagging};
 use super::source::Source;
-use super::{Format, jpeg, orient, pfm, png, samples};
+use super::{Format, bmp, exr, jpeg, orient, pfm, png, pnm, radiance, samples, tiff, webp};
 use crate::color::icc::{self, Conversion, Profile};
 use crate::color::{Curve, Primaries, RgbSpace, Space};
 use crate::raster::{Alpha, Depth, Layout, Packed, Size};
@@ -145,7 +145,12 @@ fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<(Format, Opened
         Format::Jpeg => jpeg::open(source, options),
         Format::Png => png::open(source, options),
         Format::Pfm => pfm::open(source, options),
-        other => Err(super::error::unsupported(other)),
+        Format::Tiff => tiff::open(source, options),
+        Format::WebP => webp::open(source, options),
+        Format::Bmp => bmp::open(source, options),
+        Format::Exr => exr::open(source, options),
+        Format::Radiance => radiance::open(source, options),
+        Format::Pnm => pnm::open(source, options),
     }?;
     if opened.stored.channels == 4 && opened.conversion.is_none() {
         opened.conversion = Some(Conversion::PlainInks);

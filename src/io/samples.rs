@@ -5,6 +5,7 @@ use crate::raster::{Alpha, Depth, Layout, Packed};
 use bytemuck::{cast_slice, cast_slice_mut};
 use half::f16;
 use rayon::prelude::*;
+use std::io::{self, Write};
 
 /// Pixels converted at a time.
 const PIECE: usize = 4096;
@@ -45,6 +46,18 @@ impl ByteOrder {
                 .for_each(|s| *s = u32::from_be_bytes(*s).to_le_bytes()),
             _ => bytes.chunks_exact_mut(width).for_each(<[u8]>::reverse),
         }
+    }
+
+    /// Writes the machine's samples of `width` bytes in this order.
+    pub fn write(self, sink: &mut dyn Write, samples: &[u8], width: usize) -> io::Result<()> {
+        if self == Self::NATIVE || width == 1 {
+            return sink.write_all(samples);
+        }
+        samples.chunks(256 << 10).try_for_each(|piece| {
+            let mut piece = piece.to_vec();
+            self.swap(&mut piece, width);
+            sink.write_all(&piece)
+        })
     }
 
     /// The unsigned number that up to eight bytes hold.

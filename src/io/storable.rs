@@ -22,7 +22,7 @@ pub(super) struct Container {
     pub format: Format,
     /// In lower case.
     pub extension: String,
-    pub channels: RangeInclusive<usize>,
+    channels: RangeInclusive<usize>,
     /// In rising order.
     depths: &'static [Depth],
     /// `None` if it holds both kinds.
@@ -64,6 +64,15 @@ impl Container {
             _ => (1 << 30) - 2,
         };
         Ok(Self { format, extension, channels, depths, alpha, colours, longest_side })
+    }
+
+    pub fn fewest_channels(&self, layout: &Layout) -> usize {
+        // A grey BMP is a palette, which has no alpha.
+        if self.format == Format::Bmp && layout.alpha != Alpha::None {
+            3
+        } else {
+            *self.channels.start()
+        }
     }
 
     fn depth(&self, wish: Depth, asked: Option<Depth>) -> Result<Depth> {
@@ -116,7 +125,7 @@ impl Container {
                 wish.size
             )));
         }
-        let (fewest, most) = (*self.channels.start(), *self.channels.end());
+        let (fewest, most) = (self.fewest_channels(wish), *self.channels.end());
         let channels = match (&wish.space, wish.channels) {
             // The writer repeats a single channel of data where it must.
             (Space::Data, count @ (1 | 3)) if count <= most => count,

@@ -2,7 +2,9 @@
 
 use super::error::{Fault, FileError, guarded};
 use super::storable::Container;
-use super::{Format, Metadata, Staged, jpeg, pfm, png, samples};
+use super::{
+    Format, Metadata, Staged, bmp, exr, jpeg, pfm, png, pnm, radiance, samples, tiff, webp,
+};
 use crate::raster::{Layout, Packed};
 use std::path::Path;
 
@@ -34,12 +36,12 @@ impl Request<'_> {
 pub fn write_scratch_bytes(path: &Path, layout: &Layout) -> usize {
     let Ok(container) = Container::of(path) else { return 0 };
     let tripled =
-        if layout.channels < *container.channels.start() { 3 * layout.bytes() } else { 0 };
+        if layout.channels < container.fewest_channels(layout) { 3 * layout.bytes() } else { 0 };
     let encoder = match container.format {
-        Format::Bmp | Format::Pfm | Format::Pnm => 0,
+        Format::Pfm | Format::Pnm => 0,
         // All strips are compressed before the first is written, and noise does not shrink.
         Format::Jpeg | Format::Png | Format::Tiff | Format::Exr => layout.bytes(),
-        Format::Radiance => layout.bytes().max(tripled),
+        Format::Bmp | Format::Radiance => layout.bytes().max(tripled),
         // libwebp's lossless coder keeps several copies and a hash chain.
         Format::WebP => 32 * layout.size.pixels(),
     };
@@ -68,7 +70,7 @@ pub fn write(
             }
         };
         let tripled;
-        if picture.layout.channels < *container.channels.start() {
+        if picture.layout.channels < container.fewest_channels(&picture.layout) {
             tripled = samples::tripled(picture);
             picture = &tripled;
         }
@@ -79,7 +81,12 @@ pub fn write(
             Format::Jpeg => jpeg::write(sink, &mut request),
             Format::Png => png::write(sink, &request),
             Format::Pfm => pfm::write(sink, picture),
-            other => Err(super::error::encoder_failed(other)),
+            Format::Tiff => tiff::write(sink, &request),
+            Format::WebP => webp::write(sink, &request),
+            Format::Bmp => bmp::write(sink, &request),
+            Format::Exr => exr::write(sink, layers, &request.metadata),
+            Format::Radiance => radiance::write(sink, &mut request),
+            Format::Pnm => pnm::write(sink, &mut request, &container.extension),
         })?;
         staged.warnings = request.warnings;
         Ok(staged)

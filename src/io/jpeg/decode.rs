@@ -7,7 +7,7 @@ use crate::io::ifd;
 use crate::io::metadata::{Coding, Metadata, exif, iptc, xmp};
 use crate::io::reading::{Opened, ReadOptions, untagged};
 use crate::io::source::Source;
-use crate::raster::{Alpha, Depth, Size};
+use crate::raster::{Alpha, Buffer, Depth, Size};
 use libjpeg_turbo_rs::{DecodeLimits, Decoder, JpegError, PixelFormat};
 use std::io::Cursor;
 
@@ -91,8 +91,21 @@ fn lists_further_pictures(index: &[u8]) -> Option<bool> {
     Some(further.any(|entry| (directory.order.number(&entry[..4]) >> 16) & 0xff != PREVIEW_CLASS))
 }
 
+/// Decodes the top of a JPEG stream: a TIFF's last strips and tiles may reach below its picture.
+pub fn decode_top(data: &[u8], size: Size, channels: usize, out: &mut [u8]) -> Result<()> {
+    const MOST_SPARE_PIXELS: usize = 1 << 24;
+    let coded = Size::new(size.width, Segments::read(Cursor::new(data))?.frame()?.height);
+    if !(size.pixels() + 1..size.pixels() + MOST_SPARE_PIXELS).contains(&coded.pixels()) {
+        return decode_stream(data, size, channels, out);
+    }
+    let mut whole = Buffer::dirty(coded.pixels() * channels);
+    decode_stream(data, coded, channels, &mut whole)?;
+    out.copy_from_slice(&whole[..out.len()]);
+    Ok(())
+}
+
 /// Decodes a whole JPEG stream, which must have this size and these channels.
-pub fn decode_stream(data: &[u8], size: Size, channels: usize, out: &mut [u8]) -> Result<()> {
+fn decode_stream(data: &[u8], size: Size, channels: usize, out: &mut [u8]) -> Result<()> {
     let segments = Segments::read(Cursor::new(data))?;
     let frame = segments.frame()?;
     if (Size::new(frame.width, frame.height), frame.components.len()) != (size, channels) {

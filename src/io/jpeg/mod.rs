@@ -4,7 +4,7 @@ mod decode;
 mod encode;
 mod segments;
 
-pub use decode::{decode_stream, open};
+pub use decode::{decode_top, open};
 pub use encode::write;
 
 /// The second bytes of markers.

@@ -62,6 +62,7 @@ impl Metadata {
             self.orientation = exif::orientation(exif);
             self.resolution = self.resolution.or_else(|| exif::resolution(exif));
         }
+        self.exif.take_if(|exif| exif.is_empty());
         self.resolution = self.resolution.filter(|r| r.iter().all(|v| (1e-3..1e7).contains(v)));
         if self.orientation.transposed {
             self.resolution.iter_mut().for_each(|resolution| resolution.reverse());
@@ -89,6 +90,14 @@ impl Metadata {
         output
     }
 
+    /// For a format whose only place for the resolution is EXIF.
+    pub(super) fn exif_with_resolution(&self) -> Option<Directory> {
+        let Some(resolution) = self.resolution else { return self.exif.clone() };
+        let mut exif = self.exif.clone().unwrap_or_default();
+        exif::set_resolution(&mut exif, resolution);
+        Some(exif)
+    }
+
     /// The ICC profile to embed, unless the picture is read rightly without one.
     pub(super) fn profile(&self, layout: &Layout) -> Option<Vec<u8>> {
         match &self.tagging {
@@ -112,6 +121,18 @@ impl Metadata {
         let names = lost.join(" and ");
         (!lost.is_empty()).then(|| format!("{format} has no place for the {names} metadata"))
     }
+}
+
+const INCH_IN_METRES: f64 = 0.0254;
+
+pub(super) fn per_metre(per_inch: f64) -> u32 {
+    (per_inch / INCH_IN_METRES).round() as u32
+}
+
+/// Undoes the rounding that turns 300 to the inch into 11811 to the metre.
+pub(super) fn per_inch(per_metre: u32) -> f64 {
+    let exact = f64::from(per_metre) * INCH_IN_METRES;
+    if self::per_metre(exact.round()) == per_metre { exact.round() } else { exact }
 }
 
 /// An OpenEXR header without its descriptive attributes.

@@ -1,10 +1,10 @@
 //! Reading PNG files.
 
-use super::{INCHES_IN_A_METRE, SIGNATURE, colour, text};
+use super::{SIGNATURE, colour, text};
 use crate::color::icc::MAX_PROFILE_BYTES;
 use crate::io::deflate;
 use crate::io::error::{Fault, Result, damaged};
-use crate::io::metadata::{Chunk, MAX_METADATA_BYTES, Tagging, exif};
+use crate::io::metadata::{Chunk, MAX_METADATA_BYTES, Tagging, exif, per_inch};
 use crate::io::reading::{Opened, ReadOptions, untagged};
 use crate::io::samples::{ByteOrder, row_bytes};
 use crate::io::source::Source;
@@ -87,12 +87,6 @@ pub fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Opened<'a>>
 
 fn find<'a>(chunks: &'a [Chunk], name: &[u8; 4]) -> Option<&'a [u8]> {
     chunks.iter().find(|chunk| chunk.0 == *name).map(|chunk| &chunk.1[..])
-}
-
-/// Undoes the rounding that turns 300 to the inch into 11811 to the metre.
-fn per_inch(per_metre: u32) -> f64 {
-    let exact = f64::from(per_metre) / INCHES_IN_A_METRE;
-    if (exact - exact.round()).abs() < 0.0127 { exact.round() } else { exact }
 }
 
 /// In the order of precedence that the standard gives.

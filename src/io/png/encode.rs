@@ -1,10 +1,10 @@
 //! Writing PNG files. Strips are filtered and deflated in parallel, then joined into one stream.
 
-use super::{INCHES_IN_A_METRE, SIGNATURE, colour, text};
+use super::{SIGNATURE, colour, text};
 use crate::color::{RgbSpace, Space};
 use crate::io::deflate;
 use crate::io::error::Result;
-use crate::io::metadata::{Chunk, Tagging};
+use crate::io::metadata::{Chunk, Tagging, per_metre};
 use crate::io::samples::{ByteOrder, pixel_bytes, row_bytes, strip_rows};
 use crate::io::writing::Request;
 use crate::raster::{Alpha, Packed};
@@ -28,8 +28,7 @@ pub fn write(sink: &mut dyn Write, request: &Request) -> Result<()> {
     let mut chunks = vec![(*b"IHDR", header)];
     chunks.extend(colour_chunks(request));
     if let Some(resolution) = metadata.resolution {
-        let [across, down] =
-            resolution.map(|r| ((r * INCHES_IN_A_METRE).round() as u32).to_be_bytes());
+        let [across, down] = resolution.map(|r| per_metre(r).to_be_bytes());
         chunks.push((*b"pHYs", [&across[..], &down, &[1]].concat()));
     }
     chunks.extend(metadata.exif.as_ref().map(|exif| (*b"eXIf", exif.to_bytes(false))));

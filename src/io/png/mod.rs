@@ -10,4 +10,3 @@ pub use decode::open;
 pub use encode::write;
 
 const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
-const INCHES_IN_A_METRE: f64 = 1.0 / 0.0254;

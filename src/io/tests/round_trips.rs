@@ -5,7 +5,7 @@ const SIZES: [(usize, usize); 5] = [(1, 1), (1, 37), (37, 1), (31, 17), (401, 23
 #[test]
 fn lossless_formats_return_every_layout_that_they_take() {
     let folder = tempfile::tempdir().unwrap();
-    for extension in ["png", "pfm"] {
+    for extension in ["png", "pfm", "tif", "exr", "webp", "bmp", "pnm", "pam", "pgm", "ppm"] {
         let path = folder.path().join("picture").with_extension(extension);
         let mut layouts = Vec::new();
         for (width, height) in SIZES {

@@ -1,0 +1,70 @@
+//! Windows bitmaps, coded by `image`.
+
+use super::error::{Result, encoder_failed};
+use super::metadata::{per_inch, per_metre};
+use super::reading::{Opened, ReadOptions, untagged};
+use super::source::Source;
+use super::writing::Request;
+use crate::color::icc::MAX_PROFILE_BYTES;
+use crate::raster::{Alpha, Buffer, Depth};
+use image::codecs::bmp::{BmpDecoder, BmpEncoder};
+use image::{ExtendedColorType, ImageDecoder};
+use std::io::Write;
+
+/// Offsets in the file.
+const INFO_HEADER: u64 = 14;
+const RESOLUTION: u64 = 38;
+const COLOUR_SPACE: u64 = 70;
+const PROFILE_PLACE: u64 = 126;
+
+pub fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Opened<'a>> {
+    let decoder = BmpDecoder::new(source.stream())?;
+    let (width, height) = decoder.dimensions();
+    let size = options.admit(width.into(), height.into())?;
+    let alpha = if decoder.color_type().has_alpha() { Alpha::Straight } else { Alpha::None };
+    let is_grey = |palette: &[[u8; 3]]| palette.iter().all(|&[r, g, b]| r == g && g == b);
+    let grey = alpha == Alpha::None && decoder.get_palette().is_some_and(is_grey);
+
+    let layout = untagged(size, if grey { 1 } else { 3 }, alpha, Depth::U8);
+    let mut opened = Opened::new(layout, move |out| {
+        let out = out.samples.bytes_mut();
+        // Run-length coding may skip pixels.
+        if !grey {
+            out.fill(0);
+            return Ok(decoder.read_image(out)?);
+        }
+        let mut rgb = Buffer::filled(3 * out.len(), 0);
+        decoder.read_image(&mut rgb)?;
+        out.iter_mut().zip(rgb.chunks_exact(3)).for_each(|(out, rgb)| *out = rgb[0]);
+        Ok(())
+    });
+    opened.scratch_bytes = if grey { 3 * size.pixels() } else { 0 };
+
+    let word = |at| source.array(at).map(u32::from_le_bytes);
+    let header_bytes = word(INFO_HEADER)?;
+    if header_bytes >= 40 {
+        opened.metadata.resolution = Some([word(RESOLUTION)?, word(RESOLUTION + 4)?].map(per_inch));
+    }
+    if header_bytes >= 124 && source.array(COLOUR_SPACE)? == *b"DEBM" {
+        let len = word(PROFILE_PLACE + 4)?.min(MAX_PROFILE_BYTES as u32);
+        let profile = source.vec(INFO_HEADER + u64::from(word(PROFILE_PLACE)?), len.into());
+        opened.apply_profile(profile.unwrap_or_default());
+    }
+    Ok(opened)
+}
+
+pub fn write(sink: &mut dyn Write, Request { picture, metadata, .. }: &Request) -> Result<()> {
+    let layout = &picture.layout;
+    let kind = match layout.samples_per_pixel() {
+        1 => ExtendedColorType::L8,
+        3 => ExtendedColorType::Rgb8,
+        _ => ExtendedColorType::Rgba8,
+    };
+    let (width, height) = (layout.size.width as u32, layout.size.height as u32);
+    let mut file = Vec::with_capacity(layout.bytes() + 3 * layout.size.height + 2048);
+    let encoded = BmpEncoder::new(&mut file).encode(picture.samples.bytes(), width, height, kind);
+    encoded.map_err(encoder_failed)?;
+    let resolution = metadata.resolution.unwrap_or_default().map(|r| per_metre(r).to_le_bytes());
+    file[RESOLUTION as usize..][..8].copy_from_slice(resolution.as_flattened());
+    Ok(sink.write_all(&file)?)
+}

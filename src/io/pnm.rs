@@ -1,0 +1,63 @@
+//! PBM, PGM, PPM and PAM. `image` reads them; writing is a header before the samples.
+
+use super::error::Result;
+use super::reading::{Opened, ReadOptions, untagged};
+use super::samples::ByteOrder;
+use super::source::Source;
+use super::writing::Request;
+use crate::raster::{Alpha, Depth, Size};
+use image::ImageDecoder;
+use image::codecs::pnm::PnmDecoder;
+use std::io::{Seek, Write};
+
+pub fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Opened<'a>> {
+    let decoder = PnmDecoder::new(source.stream())?;
+    let (width, height) = decoder.dimensions();
+    let size = options.admit(width.into(), height.into())?;
+    let kind = decoder.color_type();
+    let alpha = if kind.has_alpha() { Alpha::Straight } else { Alpha::None };
+    let depth = if kind.bytes_per_pixel() == kind.channel_count() { Depth::U8 } else { Depth::U16 };
+    let layout = untagged(size, if kind.has_color() { 3 } else { 1 }, alpha, depth);
+
+    // A binary file may hold one picture after another.
+    let end = PnmDecoder::new(source.stream())?.into_inner().0.stream_position()?;
+    let magic = source.array::<2>(0)?;
+    let further = magic[1] >= b'5'
+        && source.array(end + layout.bytes() as u64).is_ok_and(|next| next == magic);
+
+    let mut opened = Opened::new(layout, |out| Ok(decoder.read_image(out.samples.bytes_mut())?));
+    opened.scratch_bytes = size.pixels() / 8;
+    if further {
+        opened.warn("only the first of several pictures is read");
+    }
+    Ok(opened)
+}
+
+pub fn write(sink: &mut dyn Write, request: &mut Request, extension: &str) -> Result<()> {
+    let (layout, samples) = (&request.picture.layout, request.picture.samples.bytes());
+    let Size { width, height } = layout.size;
+    let most = if layout.depth == Depth::U8 { 255 } else { 65535 };
+    match (extension, layout.channels) {
+        ("pbm", _) => {
+            if samples.iter().any(|&value| value != 0 && value != 255) {
+                request.warnings.push("PBM holds only black and white; greys are rounded".into());
+            }
+            write!(sink, "P4\n{width} {height}\n")?;
+            let black = |(bit, &value): (usize, &u8)| u8::from(value < 128) << (7 - bit);
+            for row in samples.chunks_exact(width) {
+                let bytes = row.chunks(8).map(|eight| eight.iter().enumerate().map(black).sum());
+                sink.write_all(&bytes.collect::<Vec<u8>>())?;
+            }
+            return Ok(());
+        }
+        ("pam", _) => {
+            let count = layout.samples_per_pixel();
+            let kind = ["GRAYSCALE", "GRAYSCALE_ALPHA", "RGB", "RGB_ALPHA"][count - 1];
+            write!(sink, "P7\nWIDTH {width}\nHEIGHT {height}\nDEPTH {count}\n")?;
+            write!(sink, "MAXVAL {most}\nTUPLTYPE {kind}\nENDHDR\n")?;
+        }
+        (_, 1) => write!(sink, "P5\n{width} {height}\n{most}\n")?,
+        _ => write!(sink, "P6\n{width} {height}\n{most}\n")?,
+    }
+    Ok(ByteOrder::Big.write(sink, samples, layout.depth.bytes())?)
+}

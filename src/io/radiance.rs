@@ -1,0 +1,60 @@
+//! Radiance HDR, coded by `image`.
+
+use super::error::{Result, encoder_failed, unsupported};
+use super::reading::{Opened, ReadOptions, space_of, untagged};
+use super::source::Source;
+use super::writing::Request;
+use crate::color::{Curve, Primaries, icc};
+use crate::raster::{Alpha, Buffer, Depth};
+use image::codecs::hdr::{HdrDecoder, HdrEncoder};
+use image::{ExtendedColorType, ImageDecoder, ImageEncoder};
+use std::io::Write;
+
+/// The range that a shared exponent covers without overflowing in the encoder.
+const SMALLEST: f32 = 1e-32;
+const LARGEST: f32 = 8e37;
+
+/// The primaries in a `PRIMARIES=` line. Some programs fill it with zeros.
+fn stated_primaries(line: &str) -> Option<Primaries> {
+    let numbers: Vec<f64> = line.split_whitespace().map_while(|word| word.parse().ok()).collect();
+    let &[red, green, blue, white] = numbers.as_chunks().0 else { return None };
+    Primaries::from_chromaticities([red, green, blue], white).map(icc::snapped)
+}
+
+pub fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Opened<'a>> {
+    let decoder = HdrDecoder::new_nonstrict(source.stream())?;
+    let header = decoder.metadata();
+    let size = options.admit(header.width.into(), header.height.into())?;
+    let value = |key| header.custom_attributes.iter().rfind(|(k, _)| k == key).map(|(_, v)| v);
+    if value("FORMAT").is_some_and(|format| format.contains("xyze")) {
+        return Err(unsupported("a Radiance picture in XYZ"));
+    }
+    let mut layout = untagged(size, 3, Alpha::None, Depth::Float);
+    if let Some(primaries) = value("PRIMARIES").and_then(|line| stated_primaries(line)) {
+        layout.space = space_of(3, primaries, Curve::Linear);
+    }
+    let mut opened = Opened::new(layout, |out| Ok(decoder.read_image(out.samples.bytes_mut())?));
+    opened.scratch_bytes = 4 * size.width;
+    Ok(opened)
+}
+
+pub fn write(sink: &mut dyn Write, request: &mut Request) -> Result<()> {
+    let size = request.picture.layout.size;
+    let mut samples: &[f32] = bytemuck::cast_slice(request.picture.samples.bytes());
+    let mut held;
+    if !samples.iter().all(|&v| v == 0.0 || (SMALLEST..=LARGEST).contains(&v)) {
+        if !samples.iter().all(|v| (0.0..=LARGEST).contains(v)) {
+            let warning = "Radiance HDR holds no negative or infinite values; they are clipped";
+            request.warnings.push(warning.into());
+        }
+        held = Buffer::from_slice(samples);
+        held.iter_mut().for_each(|v| *v = if *v >= SMALLEST { v.min(LARGEST) } else { 0.0 });
+        samples = &held;
+    }
+    let (width, height) = (size.width as u32, size.height as u32);
+    let bytes = bytemuck::cast_slice(samples);
+    match HdrEncoder::new(sink).write_image(bytes, width, height, ExtendedColorType::Rgb32F) {
+        Err(image::ImageError::IoError(error)) => Err(error.into()),
+        outcome => outcome.map_err(encoder_failed),
+    }
+}

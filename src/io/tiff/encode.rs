@@ -1,0 +1,106 @@
+//! Writing TIFF files: the directories first, then the strips.
+
+use super::compression::{DEFLATE, UNCOMPRESSED};
+use super::{FLOAT_PREDICTOR, INTEGER_PREDICTOR, PREMULTIPLIED_ALPHA, STRAIGHT_ALPHA};
+use super::{photometric, rows, tag};
+use crate::io::deflate;
+use crate::io::error::Result;
+use crate::io::ifd::{BYTE, Directory, LONG, LONG8, SHORT, UNDEFINED};
+use crate::io::metadata::{Coding, exif};
+use crate::io::samples::{ByteOrder, row_bytes, strip_rows};
+use crate::io::writing::Request;
+use crate::raster::{Alpha, Buffer, Layout};
+use rayon::prelude::*;
+use std::io::Write;
+
+const STRIP_BYTES: usize = 256 << 10;
+
+pub fn write(sink: &mut dyn Write, request: &Request) -> Result<()> {
+    let layout = &request.picture.layout;
+    let mut page = directory(request);
+    let (order, rows) = (page.order, strip_rows(layout, STRIP_BYTES));
+    let bytes = request.picture.samples.bytes();
+    page.set(tag::STRIP_ROWS, LONG, &[rows as u64]);
+    let strip = rows * row_bytes(layout);
+
+    if request.metadata.coding == Coding::CompressedTiff {
+        let predictor = if layout.depth.is_float() { FLOAT_PREDICTOR } else { INTEGER_PREDICTOR };
+        page.set(tag::COMPRESSION, SHORT, &[DEFLATE]);
+        page.set(tag::PREDICTOR, SHORT, &[predictor]);
+        let strips: Vec<_> = bytes.par_chunks(strip).map(|s| deflated(s, layout, order)).collect();
+        sink.write_all(&head(page, strips.iter().map(|strip| strip.len() as u64).collect()))?;
+        return Ok(strips.iter().try_for_each(|strip| sink.write_all(strip))?);
+    }
+    page.set(tag::COMPRESSION, SHORT, &[UNCOMPRESSED]);
+    sink.write_all(&head(page, bytes.chunks(strip).map(|strip| strip.len() as u64).collect()))?;
+    Ok(order.write(sink, bytes, layout.depth.bytes())?)
+}
+
+/// The file takes the byte order of the input's EXIF, on which a maker note may depend.
+fn directory(Request { picture, metadata, .. }: &Request) -> Directory {
+    let layout = &picture.layout;
+    let samples = layout.samples_per_pixel();
+    let model = if layout.channels == 3 { photometric::RGB } else { photometric::BLACK_IS_ZERO };
+    let mut page = metadata.exif.clone().unwrap_or_default();
+    page.remove(tag::CHROMA_POSITION);
+    page.set(tag::WIDTH, LONG, &[layout.size.width as u64]);
+    page.set(tag::HEIGHT, LONG, &[layout.size.height as u64]);
+    page.set(tag::SAMPLES, SHORT, &[samples as u64]);
+    page.set(tag::BITS, SHORT, &vec![8 * layout.depth.bytes() as u64; samples]);
+    page.set(tag::PHOTOMETRIC, SHORT, &[model]);
+    page.set(tag::PLANAR, SHORT, &[1]);
+    if layout.depth.is_float() {
+        page.set(tag::SAMPLE_FORMAT, SHORT, &vec![3; samples]);
+    }
+    match layout.alpha {
+        Alpha::None => {}
+        Alpha::Straight => page.set(tag::EXTRA_SAMPLES, SHORT, &[STRAIGHT_ALPHA]),
+        Alpha::Premultiplied => page.set(tag::EXTRA_SAMPLES, SHORT, &[PREMULTIPLIED_ALPHA]),
+    }
+    if let Some(resolution) = metadata.resolution {
+        exif::set_resolution(&mut page, resolution);
+    }
+    if let Some(profile) = metadata.profile(layout) {
+        page.set_bytes(tag::PROFILE, UNDEFINED, profile);
+    }
+    if let Some(packet) = metadata.xmp.clone() {
+        page.set_bytes(tag::XMP, BYTE, packet);
+    }
+    if let Some(mut records) = metadata.iptc.clone() {
+        // By old custom the records pose as 32-bit numbers.
+        records.resize(records.len().next_multiple_of(4), 0);
+        page.set_bytes(tag::IPTC, LONG, records);
+    }
+    page
+}
+
+/// All that precedes strips of these lengths. Past 4 GiB the file is a BigTIFF.
+fn head(mut page: Directory, lengths: Vec<u64>) -> Vec<u8> {
+    let mut laid_out = |big: bool, start: u64| {
+        let kind = if big { LONG8 } else { LONG };
+        let offsets = lengths.iter().scan(start, |at, len| Some(std::mem::replace(at, *at + len)));
+        page.set(tag::STRIP_OFFSETS, kind, &offsets.collect::<Vec<_>>());
+        page.set(tag::STRIP_BYTES, kind, &lengths);
+        let mut bytes = page.to_bytes(big);
+        bytes.resize(bytes.len().next_multiple_of(8), 0);
+        bytes
+    };
+    let total = laid_out(false, 0).len() as u64 + lengths.iter().sum::<u64>();
+    let big = total > u64::from(u32::MAX);
+    let start = laid_out(big, 0).len() as u64;
+    laid_out(big, start)
+}
+
+fn deflated(strip: &[u8], layout: &Layout, order: ByteOrder) -> Vec<u8> {
+    let (samples, width) = (layout.samples_per_pixel(), layout.depth.bytes());
+    let mut strip = Buffer::from_slice(strip);
+    for row in strip.chunks_exact_mut(row_bytes(layout)) {
+        if layout.depth.is_float() {
+            rows::apply_float_predictor(row, samples, width);
+        } else {
+            rows::take_differences(row, samples, width);
+            order.swap(row, width);
+        }
+    }
+    deflate::compress(&strip)
+}
