@@ -1,6 +1,6 @@
 //! Filters whose result at a pixel comes from a neighbourhood, with no system to solve.
 
 mod gaussian;
-mod rows;
+pub(super) mod rows;
 
 pub use gaussian::gaussian;
