@@ -11,7 +11,7 @@ use crate::raster::{Plane, Size};
 use rayon::prelude::*;
 
 /// The widest kernel that is applied directly.
-const DIRECT_UP_TO: f32 = 3.0;
+const DIRECT_UP_TO: f32 = 4.0;
 /// Sigma over the spacing of the coarse samples. Aliasing is `2 exp(-(pi 1.5)^2 / 2)`, or 3e-5.
 const SAMPLES_PER_SIGMA: f64 = 1.5;
 /// Where each half is cut off, in its own standard deviations.
@@ -191,7 +191,7 @@ pub(super) mod tests {
     fn follows_the_sampled_gaussian_at_every_sigma() {
         for size in AWKWARD_SIZES.into_iter().chain([Size::new(1100, 3)]) {
             let plane = &scene(size, 1, 5)[0];
-            for sigma in [0.0, 0.2, 0.7, 2.0, 3.0, 3.01, 4.7, 12.0, 60.0, 400.0] {
+            for sigma in [0.0, 0.2, 0.7, 2.0, 4.0, 4.01, 5.7, 12.0, 60.0, 400.0] {
                 let reach = if sigma <= DIRECT_UP_TO { 4.0 } else { 6.0 };
                 let want = oracle(plane, size, sigma.into(), reach);
                 let error = worst(&gaussian(&[plane], size, sigma)[0], &want);

@@ -1,6 +1,18 @@
 //! Filters whose result at a pixel comes from a neighbourhood, with no system to solve.
 
+pub mod bilateral;
+pub mod domain_transform;
 mod gaussian;
+pub mod guided;
+pub mod laplacian;
+pub mod median;
 pub(super) mod rows;
+mod tiles;
 
 pub use gaussian::gaussian;
+
+use crate::raster::Plane;
+
+pub fn borrowed(planes: &[Plane]) -> Vec<&[f32]> {
+    planes.iter().map(|plane| &**plane).collect()
+}

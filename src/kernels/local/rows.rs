@@ -25,6 +25,33 @@ pub fn mirror_margins(line: &mut [f32], margin: usize, len: usize) {
     }
 }
 
+/// Fills `out` from the mirrored plane, rightwards from column `left` of row `y`.
+pub fn copy_mirrored(out: &mut [f32], plane: &[f32], size: Size, left: isize, y: isize) {
+    let row = &plane[mirror(y, size.height) * size.width..][..size.width];
+    let start = (-left).clamp(0, out.len() as isize) as usize;
+    let end = (size.width as isize - left).clamp(start as isize, out.len() as isize) as usize;
+    out[start..end].copy_from_slice(&row[left.max(0) as usize..][..end - start]);
+    for at in (0..start).chain(end..out.len()) {
+        out[at] = row[mirror(left + at as isize, size.width)];
+    }
+}
+
+/// The least and the greatest sample.
+pub fn extremes(plane: &[f32]) -> (f32, f32) {
+    let of_piece = |piece: &[f32]| {
+        vectorized!(simd => {
+            let (mut low, mut high) = (f32x8::splat(simd, piece[0]), f32x8::splat(simd, piece[0]));
+            for at in (0..piece.len()).step_by(8) {
+                let values: f32x8<_> = load_padded(simd, piece, at);
+                (low, high) = (low.min(values), high.max(values));
+            }
+            (low.reduce_min(), high.reduce_max())
+        })
+    };
+    let widest = |a: (f32, f32), b: (f32, f32)| (a.0.min(b.0), a.1.max(b.1));
+    plane.par_chunks(1 << 16).map(of_piece).reduce(|| (f32::MAX, f32::MIN), widest)
+}
+
 /// Cuts planes into bands of `len` samples, and groups each band with those of the other planes.
 pub fn bands(planes: &mut [Plane], len: usize) -> Vec<Vec<&mut [f32]>> {
     let count = planes.first().map_or(0, |plane| plane.len().div_ceil(len));

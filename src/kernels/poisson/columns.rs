@@ -6,7 +6,7 @@
 //! independently, and only their sums pass through a serial step.
 
 use crate::kernels::lanewise::{flushed, lanewise};
-use crate::kernels::simd::{Simd, SimdBase, SimdFloat, f32x16, load_padded, store_clipped, vectorized};
+use crate::kernels::simd::{Simd, SimdBase, SimdFloat, f32x16, load, store, vectorized};
 use crate::raster::Plane;
 
 /// Rows in a band. Even, since rows are transformed in pairs.
@@ -45,7 +45,8 @@ impl Columns {
     pub fn new(eigenvalues: &[f64], height: usize, screen: f64) -> Self {
         let len = eigenvalues.len();
         // All else follows from the poles as rounded, which keeps a flat picture flat.
-        let poles: Vec<f64> = eigenvalues.iter().map(|e| f64::from(pole(screen + e) as f32)).collect();
+        let poles: Vec<f64> =
+            eigenvalues.iter().map(|e| f64::from(pole(screen + e) as f32)).collect();
         let table = |value: &dyn Fn(f64, f64) -> f64| {
             let mut table = Plane::dirty(len);
             for ((entry, &pole), eigenvalue) in table.iter_mut().zip(&poles).zip(eigenvalues) {
@@ -73,7 +74,7 @@ impl Columns {
     pub fn summarise(&self, band: &[f32], sums: &mut [f32]) {
         let (len, rows) = (self.len, band.len() / self.len);
         vectorized!(simd => self.both_ways(simd, rows, sums, #[inline(always)] |y, x| {
-            load_padded(simd, band, y * len + x)
+            load(simd, band, y * len + x)
         }));
     }
 
@@ -97,15 +98,16 @@ impl Columns {
         data: impl Fn(usize, usize) -> f32x16<S>,
     ) {
         let (downward, upward) = sums.split_at_mut(self.len);
-        for x in (0..self.len).step_by(16) {
-            let pole: f32x16<S> = load_padded(simd, &self.pole, x);
+        // The last vector may overlap the one before it.
+        for x in (0..self.len).step_by(16).map(|x| x.min(self.len - 16)) {
+            let pole: f32x16<S> = load(simd, &self.pole, x);
             let (mut down, mut up) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 0.0));
             for y in 0..rows {
                 down = down.mul_add(pole, data(y, x));
                 up = up.mul_add(pole, data(rows - 1 - y, x));
             }
-            store_clipped(flushed(down), downward, x);
-            store_clipped(flushed(up), upward, x);
+            store(flushed(down), downward, x);
+            store(flushed(up), upward, x);
         }
     }
 
@@ -144,11 +146,16 @@ impl Columns {
     /// Writes the solution in the rows above and below a seam.
     pub fn solve_seam(&self, seam: &[f32], rows: &mut [f32]) {
         let (above, below) = rows.split_at_mut(self.len);
-        lanewise!(
-            [above, below],
-            [seam, seam[self.len..], self.pole, self.seam_gain],
-            |_, [down, up, pole, gain]| [up.mul_add(pole, down) * gain, down.mul_add(pole, up) * gain]
-        );
+        lanewise!([above, below], [seam, seam[self.len..], self.pole, self.seam_gain], |_,
+                                                                                        [
+            down,
+            up,
+            pole,
+            gain,
+        ]| [
+            up.mul_add(pole, down) * gain,
+            down.mul_add(pole, up) * gain
+        ]);
     }
 
     /// Replaces a band's data by the solution. `seams` starts at the band's upper seam.

@@ -22,7 +22,7 @@ pub fn friendly_length(width: usize) -> usize {
         };
         [2, 3, 5, 7].iter().fold(len, without) == 1
     };
-    let step = if width.is_multiple_of(8) && is_smooth(&width) { 8 } else { 64 };
+    let step = if width >= 16 && width.is_multiple_of(8) && is_smooth(&width) { 8 } else { 64 };
     (width.next_multiple_of(step)..).step_by(step).find(is_smooth).expect("powers of two qualify")
 }
 
@@ -126,9 +126,11 @@ impl Dct {
         for i in 0..groups {
             let [cos, sin] = &self.twiddles[i];
             let (cos, sin) = (f32x4::load_array_ref(simd, cos), f32x4::load_array_ref(simd, sin));
-            let (low, high) = (f32x4::load_array(simd, a_low[i]), f32x4::load_array(simd, a_high[i]));
+            let (low, high) =
+                (f32x4::load_array(simd, a_low[i]), f32x4::load_array(simd, a_high[i]));
             let (a_re, a_im) = reflect(low, high, cos, sin);
-            let (low, high) = (f32x4::load_array(simd, b_low[i]), f32x4::load_array(simd, b_high[i]));
+            let (low, high) =
+                (f32x4::load_array(simd, b_low[i]), f32x4::load_array(simd, b_high[i]));
             let (b_re, b_im) = reflect(low, high, cos, sin);
             zip_into(a_re - b_im, a_im + b_re, &mut spectrum[8 * i + 2..][..8]);
             let (re, im) = ((a_re + b_im).reverse(), (b_re - a_im).reverse());
@@ -170,7 +172,12 @@ fn unfold<S: Simd>(simd: S, signal: &[f32], [a, b]: [&mut [f32]; 2]) {
 
 /// The step between an FFT's value and a pair of cosine coefficients. It is its own inverse.
 #[inline(always)]
-fn reflect<S: Simd>(x: f32x4<S>, y: f32x4<S>, cos: f32x4<S>, sin: f32x4<S>) -> (f32x4<S>, f32x4<S>) {
+fn reflect<S: Simd>(
+    x: f32x4<S>,
+    y: f32x4<S>,
+    cos: f32x4<S>,
+    sin: f32x4<S>,
+) -> (f32x4<S>, f32x4<S>) {
     (x.mul_add(cos, y * sin), x.mul_sub(sin, y * cos))
 }
 

@@ -143,7 +143,10 @@ impl Solve<'_> {
                 let copy = &mut copy[..spectra.len()];
                 copy.copy_from_slice(spectra);
                 self.band(band, channel, copy, edges);
-                leaks.iter_mut().zip(copy.chunks(len)).for_each(|(leak, row)| *leak = wall.leak(row));
+                leaks
+                    .iter_mut()
+                    .zip(copy.chunks(len))
+                    .for_each(|(leak, row)| *leak = wall.leak(row));
             });
             wall.seal(&mut leaks, &response);
             sums.par_chunks_mut(2 * len).zip(leaks.par_chunks(BAND)).for_each(|(sums, amounts)| {
@@ -163,7 +166,8 @@ impl Solve<'_> {
         self.columns.solve_seam(seams, top);
         self.columns.solve_seam(&seams[2 * len..], bottom);
         let source = self.plan.wall.as_ref().zip(self.sources.get(channel));
-        let source = source.map(|(wall, all)| Source { shape: &wall.shape, amounts: &all[band * BAND..] });
+        let source =
+            source.map(|(wall, all)| Source { shape: &wall.shape, amounts: &all[band * BAND..] });
         self.columns.solve(spectra, source, seams, bottom);
         // Both bands at a seam must see the very same pixels, to keep the same gradients.
         spectra[..len].copy_from_slice(&top[len..]);
@@ -207,7 +211,8 @@ impl<'a> Worker<'a> {
                 (y..y + 2).for_each(|y| copy(&mut worker.window, planes, y));
             }),
             First::Stepped(keep) => {
-                let (mut input, top) = (Window::new(width, width, data.len()), (band * BAND) as isize);
+                let (mut input, top) =
+                    (Window::new(width, width, data.len()), (band * BAND) as isize);
                 (top - 2..top).for_each(|y| copy(&mut input, data, y));
                 input.weigh(top - 2, keep);
                 self.sweep(band, spectra, round, |worker, _, y| {
@@ -291,8 +296,13 @@ impl<'a> Worker<'a> {
             solve.band(band, channel, spectra, &mut self.edges[..4 * len]);
             for (index, pair) in spectra.chunks_mut(2 * len).enumerate() {
                 let (a, b) = self.rows.split_at_mut(len);
-                self.plan.dct.inverse([pair, &pair[pair.len() - len..]], [a, b], &mut self.transforms);
-                let target = out.as_mut().map_or(pair, |out| &mut out[channel][2 * index * width..]);
+                self.plan.dct.inverse(
+                    [pair, &pair[pair.len() - len..]],
+                    [a, b],
+                    &mut self.transforms,
+                );
+                let target =
+                    out.as_mut().map_or(pair, |out| &mut out[channel][2 * index * width..]);
                 for (target, row) in target.chunks_mut(width).zip(self.rows.chunks(len)).take(2) {
                     target.copy_from_slice(&row[..width]);
                 }

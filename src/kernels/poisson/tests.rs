@@ -69,7 +69,8 @@ fn divergence(u: &Picture, size: Size, share: impl Fn(&[[f64; 2]]) -> f64) -> Pi
 }
 
 fn combined(a: &Picture, b: &Picture, formula: impl Fn(f64, f64) -> f64) -> Picture {
-    let plane = |(a, b): (&Vec<f64>, &Vec<f64>)| a.iter().zip(b).map(|(&a, &b)| formula(a, b)).collect();
+    let plane =
+        |(a, b): (&Vec<f64>, &Vec<f64>)| a.iter().zip(b).map(|(&a, &b)| formula(a, b)).collect();
     a.iter().zip(b).map(plane).collect()
 }
 
@@ -142,7 +143,8 @@ fn shrinkage_follows_the_oracle() {
 fn l0_follows_the_oracle_with_and_without_outliers() {
     for size in AWKWARD_SIZES[..8].iter().copied().chain(UNPADDED) {
         for (channels, outlier) in [(3, None), (1, Some(0.02))] {
-            let (f, settings) = (scene(size, channels, 2), L0 { lambda: 0.02, kappa: 3.0, outlier });
+            let (f, settings) =
+                (scene(size, channels, 2), L0 { lambda: 0.02, kappa: 3.0, outlier });
             let start = scene(size, channels, if outlier.is_some() { 9 } else { 2 });
             let want = l0_oracle(&widened(&f), widened(&start), size, settings);
             let error = furthest(&l0(&slices(&f), &slices(&start), size, settings), &want);

@@ -15,9 +15,17 @@ const MARGIN: usize = 16;
 pub enum Keep {
     /// All of those whose squares, summed over axes and channels, exceed this; none of the rest.
     Above(f32),
-    Shrunk { gamma: f32, alpha: f32, prior: Prior },
+    Shrunk {
+        gamma: f32,
+        alpha: f32,
+        prior: Prior,
+    },
     /// `-step` times what shrinking at `alpha = 2` removes: an explicit step of diffusion.
-    Diffused { gamma: f32, step: f32, prior: Prior },
+    Diffused {
+        gamma: f32,
+        step: f32,
+        prior: Prior,
+    },
 }
 
 /// The last four rows of every channel of `u`, and their shares.
@@ -49,7 +57,8 @@ impl Window {
 
     /// Rows `y` and `y + 1` with all their room.
     pub fn pair_mut(&mut self, y: isize, channel: usize) -> [&mut [f32]; 2] {
-        let ranges = [y, y + 1].map(|y| self.start(y, channel)).map(|at| at..at + self.stride - MARGIN);
+        let ranges =
+            [y, y + 1].map(|y| self.start(y, channel)).map(|at| at..at + self.stride - MARGIN);
         self.rows.get_disjoint_mut(ranges).expect("neighbouring rows have different places")
     }
 
@@ -121,8 +130,17 @@ impl Window {
         let [k_above, k] = [y - 1, y].map(|y| self.start(y, 0));
         lanewise!(
             [out[..self.width]],
-            [data, rows[at..], rows[at - 1..], rows[at + 1..], rows[above..], rows[below..],
-             shares[k..], shares[k - 1..], shares[k_above..]],
+            [
+                data,
+                rows[at..],
+                rows[at - 1..],
+                rows[at + 1..],
+                rows[above..],
+                rows[below..],
+                shares[k..],
+                shares[k - 1..],
+                shares[k_above..]
+            ],
             |_, [f, u, left, right, above, below, k, k_left, k_above]| {
                 let f = match outlier {
                     Some(outlier) => f.max(u - outlier).min(u + outlier),
