@@ -3,10 +3,16 @@
 //! Work is cut into pieces whose bounds depend on the picture alone, so that the same bytes
 //! come out at any thread count.
 
+pub mod fill;
+pub mod finite;
+pub mod geometry;
 mod lanewise;
+pub mod lines;
 pub mod local;
+pub mod pixel;
 pub mod poisson;
 pub mod shared;
 pub mod simd;
+pub mod statistics;
 #[cfg(test)]
 pub mod testing;

@@ -79,6 +79,12 @@ impl<T: Pod> DerefMut for Buffer<T> {
     }
 }
 
+impl<T: Pod> Clone for Buffer<T> {
+    fn clone(&self) -> Self {
+        Self::from_slice(self)
+    }
+}
+
 impl<T> Drop for Buffer<T> {
     fn drop(&mut self) {
         if let Memory::Pooled(block) = std::mem::replace(&mut self.memory, Memory::Heap(Vec::new()))

@@ -17,6 +17,22 @@ pub enum Depth {
 }
 
 impl Depth {
+    pub const ALL: [Self; 4] = [Self::U8, Self::U16, Self::Half, Self::Float];
+
+    /// As `--depth` and recipes spell it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::U8 => "8",
+            Self::U16 => "16",
+            Self::Half => "half",
+            Self::Float => "float",
+        }
+    }
+
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|depth| depth.name() == name)
+    }
+
     pub fn bytes(self) -> usize {
         match self {
             Self::U8 => 1,
@@ -64,7 +80,7 @@ impl Layout {
 }
 
 /// In the machine's byte order.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Samples {
     U8(Buffer<u8>),
     U16(Buffer<u16>),
@@ -93,7 +109,7 @@ impl Samples {
 }
 
 /// An upright picture: rows from the top, channels interleaved, alpha last.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Packed {
     pub layout: Layout,
     pub samples: Samples,

@@ -5,12 +5,14 @@
 //! the most that was ever in use at once.
 
 use memmap2::MmapMut;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 const HUGE_PAGE: usize = 2 << 20;
 
 /// Oldest first.
 static IDLE: Mutex<Vec<MmapMut>> = Mutex::new(Vec::new());
+static MAPPED: AtomicUsize = AtomicUsize::new(0);
 
 fn idle() -> MutexGuard<'static, Vec<MmapMut>> {
     IDLE.lock().unwrap_or_else(PoisonError::into_inner)
@@ -21,7 +23,7 @@ pub(super) fn take(bytes: usize) -> MmapMut {
     let mut evicted = Vec::new();
     {
         let mut idle = idle();
-        let suitable = bytes..=rounded(bytes + bytes / 8);
+        let suitable = bytes..=footprint(bytes);
         let best = (0..idle.len())
             .rev()
             .filter(|&i| suitable.contains(&idle[i].len()))
@@ -36,7 +38,7 @@ pub(super) fn take(bytes: usize) -> MmapMut {
             evicted.push(block);
         }
     }
-    drop(evicted);
+    unmap(evicted);
     map(rounded(bytes))
 }
 
@@ -44,10 +46,24 @@ pub(super) fn give_back(block: MmapMut) {
     idle().push(block);
 }
 
+/// The bytes of all blocks, in use or idle.
+pub fn mapped() -> usize {
+    MAPPED.load(Ordering::Relaxed)
+}
+
+/// The most that a buffer of `bytes` can take up.
+pub fn footprint(bytes: usize) -> usize {
+    rounded(bytes + bytes / 16)
+}
+
 /// Returns every idle block to the system.
 pub fn release() {
     let blocks = std::mem::take(&mut *idle());
-    drop(blocks);
+    unmap(blocks);
+}
+
+fn unmap(blocks: Vec<MmapMut>) {
+    MAPPED.fetch_sub(blocks.iter().map(|block| block.len()).sum(), Ordering::Relaxed);
 }
 
 /// Linux aligns a mapping for huge pages when its length is a multiple of one.
@@ -58,6 +74,7 @@ fn rounded(bytes: usize) -> usize {
 fn map(bytes: usize) -> MmapMut {
     let block = MmapMut::map_anon(bytes)
         .unwrap_or_else(|error| panic!("out of memory asking for {bytes} bytes: {error}"));
+    MAPPED.fetch_add(bytes, Ordering::Relaxed);
     #[cfg(target_os = "linux")]
     if bytes >= HUGE_PAGE {
         // Only advice: a kernel without huge pages refuses it, and small pages serve.

@@ -1,0 +1,6 @@
+version: 1
+description: Change the format or the depth, and nothing else.
+inputs:
+  image: {help: The picture}
+outputs:
+  image: image

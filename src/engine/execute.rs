@@ -1,0 +1,96 @@
+//! Carries out one step on the CPU.
+
+use super::Endpoints;
+use crate::graph::plan::{Action, Pass, Step};
+use crate::kernels::finite;
+use crate::kernels::pixel::{self, Source, Target};
+use crate::nodes::build::{Call, Work};
+use crate::raster::{Packed, Plane};
+use std::sync::Arc;
+
+/// What a slot holds.
+#[derive(Clone)]
+pub enum Data {
+    Plane(Arc<Plane>),
+    Packed(Arc<Packed>),
+}
+
+impl Data {
+    fn source(&self) -> Source<'_> {
+        match self {
+            Self::Plane(plane) => Source::Plane(plane),
+            Self::Packed(packed) => Source::Packed(packed),
+        }
+    }
+}
+
+/// Takes the data of the step's `reads`, and gives that of its `writes`.
+pub fn execute(
+    step: &Step,
+    reads: Vec<Data>,
+    endpoints: &dyn Endpoints,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Data>, String> {
+    match &step.action {
+        &Action::Read { input, repair } => {
+            let mut picture = endpoints.read(input, warnings)?;
+            if repair && finite::is_damaged(&picture) {
+                let count = finite::repair_picture(Arc::make_mut(&mut picture));
+                warnings
+                    .push(format!("replaced {count} NaN or infinite samples in `{}`", step.name));
+            }
+            Ok(vec![Data::Packed(picture)])
+        }
+        Action::Fused(pass) => Ok(fused(pass, &reads, warnings)),
+        Action::Kernel { call, check } => Ok(kernel(call, *check, &reads, warnings)),
+        &Action::Write { file } => {
+            let packed = |data| match data {
+                Data::Packed(packed) => packed,
+                Data::Plane(_) => unreachable!("the plan packs what it writes"),
+            };
+            let pictures: Vec<_> = reads.into_iter().map(packed).collect();
+            endpoints.write(file, &pictures, warnings).map(|()| Vec::new())
+        }
+    }
+}
+
+fn fused(pass: &Pass, reads: &[Data], warnings: &mut Vec<String>) -> Vec<Data> {
+    let sources: Vec<_> = reads.iter().map(Data::source).collect();
+    let run = |target| pixel::run(&pass.program, &sources, pass.size, target);
+    let mut packed = pass.packed.clone().map(Packed::dirty);
+    let planes = if packed.is_some() { 0 } else { pass.program.results.len() };
+    let mut planes: Vec<_> = (0..planes).map(|_| Plane::dirty(pass.size.pixels())).collect();
+    let report = match &mut packed {
+        Some(packed) => run(Target::Packed(packed)),
+        None => run(Target::Planes(planes.iter_mut().map(|plane| &mut plane[..]).collect())),
+    };
+    if let Some(tag) = report.culprit {
+        warnings.push(made_non_finite(&pass.authors[tag].name, report.non_finite));
+    }
+    if report.clipped > 0 && pass.warn_of_clipping {
+        let (count, depth) = (report.clipped, pass.packed.as_ref().map_or("", |p| p.depth.name()));
+        warnings.push(format!(
+            "clipped {count} HDR samples above 1 to fit {depth} bits; write EXR, or use `tonemap`"
+        ));
+    }
+    let planes = planes.into_iter().map(|plane| Data::Plane(Arc::new(plane)));
+    planes.chain(packed.map(|packed| Data::Packed(Arc::new(packed)))).collect()
+}
+
+fn kernel(call: &Call, check: bool, reads: &[Data], warnings: &mut Vec<String>) -> Vec<Data> {
+    let planes = reads.iter().map(|data| match data.source() {
+        Source::Plane(plane) => plane,
+        Source::Packed(_) => unreachable!("the plan gives kernels planes"),
+    });
+    let work = Work::new(call.setup.clone(), planes);
+    let mut results = (call.kernel.run)(&work);
+    let name = &call.author.name;
+    warnings.extend(work.into_warnings().iter().map(|warning| format!("`{name}`: {warning}")));
+    let bad: usize = results.iter_mut().filter(|_| check).map(|p| finite::repair_plane(p)).sum();
+    warnings.extend((bad > 0).then(|| made_non_finite(name, bad)));
+    results.into_iter().map(|plane| Data::Plane(Arc::new(plane))).collect()
+}
+
+fn made_non_finite(node: &str, count: usize) -> String {
+    format!("node `{node}` made NaN or infinite values; replaced {count} samples")
+}

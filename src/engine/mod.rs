@@ -1,0 +1,66 @@
+//! Runs plans: many jobs at once, their branches side by side, within a memory budget.
+
+mod execute;
+pub mod memory;
+mod progress;
+mod scheduler;
+
+pub use scheduler::{Engine, Prepared, Task};
+
+use crate::raster::Packed;
+use std::sync::Arc;
+
+/// Where a job's pictures come from and go to. Errors and warnings are whole sentences.
+pub trait Endpoints: Send + Sync {
+    fn read(&self, input: usize, warnings: &mut Vec<String>) -> Result<Arc<Packed>, String>;
+
+    fn write(
+        &self,
+        file: usize,
+        pictures: &[Arc<Packed>],
+        warnings: &mut Vec<String>,
+    ) -> Result<(), String>;
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Status {
+    Done,
+    Skipped,
+    Failed(String),
+    /// Stopped from outside before it finished.
+    Cancelled,
+}
+
+#[derive(Clone, Debug)]
+pub struct Timing {
+    pub name: String,
+    pub op: &'static str,
+    pub seconds: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub status: Status,
+    pub warnings: Vec<String>,
+    pub seconds: f64,
+    /// In the order of the plan.
+    pub steps: Vec<Timing>,
+}
+
+impl From<Status> for Outcome {
+    fn from(status: Status) -> Self {
+        Self { status, warnings: Vec::new(), seconds: 0.0, steps: Vec::new() }
+    }
+}
+
+/// Runs `work`, turning a panic into an error, so that one job cannot end the batch.
+fn contained<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no cause given");
+        Err(format!("an internal fault, please report it: {text}"))
+    })
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,182 @@
+//! The graph that both front ends build. A node can link only to earlier ones.
+
+use super::{Mistakes, Place};
+use crate::io::Format;
+use crate::nodes::declare::{Arg, Fault, Node};
+use crate::nodes::registry;
+use crate::raster::Depth;
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::{DfsPostOrder, Reversed, Walker};
+use std::sync::Arc;
+
+pub const MOST_NODES: usize = 10_000;
+
+/// A vertex's result, or a part of it such as `detail1` or `L`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Link {
+    pub vertex: NodeIndex,
+    pub parts: Vec<String>,
+}
+
+impl Link {
+    pub fn part(&self, name: &str) -> Self {
+        Self {
+            vertex: self.vertex,
+            parts: self.parts.iter().cloned().chain([name.into()]).collect(),
+        }
+    }
+}
+
+/// A key and what was given for it.
+#[derive(Clone, Debug)]
+pub struct Binding {
+    pub key: String,
+    pub value: Arg<Link>,
+    pub key_place: Option<Place>,
+    pub place: Option<Place>,
+}
+
+impl Binding {
+    pub fn new(key: &str, value: Arg<Link>, place: Option<&Place>) -> Self {
+        Self { key: key.into(), value, key_place: place.cloned(), place: place.cloned() }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Role {
+    /// The index among the graph's inputs.
+    Input(usize),
+    Node(&'static Node, Vec<Binding>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Vertex {
+    pub name: Arc<str>,
+    pub role: Role,
+    pub place: Option<Place>,
+}
+
+/// How a recipe would like an output stored, when the user does not say.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Preference {
+    pub format: Option<Format>,
+    pub depth: Option<Depth>,
+    /// Whether it is written as sRGB rather than in the input's own space.
+    pub srgb: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Output {
+    pub name: String,
+    pub link: Link,
+    pub preference: Preference,
+    pub place: Option<Place>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Graph {
+    dag: DiGraph<Vertex, ()>,
+    inputs: usize,
+    pub outputs: Vec<Output>,
+}
+
+impl Graph {
+    pub fn vertex(&self, index: NodeIndex) -> &Vertex {
+        &self.dag[index]
+    }
+
+    /// In an order in which they can run.
+    pub fn vertices(&self) -> impl DoubleEndedIterator<Item = (NodeIndex, &Vertex)> {
+        self.dag.node_indices().map(|index| (index, &self.dag[index]))
+    }
+
+    pub fn vertex_count(&self) -> usize {
+        self.dag.node_count()
+    }
+
+    pub fn rename(&mut self, index: NodeIndex, name: &str) {
+        self.dag[index].name = name.into();
+    }
+
+    pub fn feeders(&self, index: NodeIndex) -> impl Iterator<Item = NodeIndex> {
+        self.dag.neighbors_directed(index, petgraph::Incoming)
+    }
+
+    /// A vertex and all that it depends on, each after its own feeders.
+    pub fn ancestry(&self, index: NodeIndex) -> Vec<NodeIndex> {
+        let upstream = Reversed(&self.dag);
+        DfsPostOrder::new(upstream, index).iter(upstream).collect()
+    }
+
+    pub fn add_input(&mut self, name: &str) -> Link {
+        self.inputs += 1;
+        let vertex = Vertex { name: name.into(), role: Role::Input(self.inputs - 1), place: None };
+        Link { vertex: self.dag.add_node(vertex), parts: Vec::new() }
+    }
+
+    /// Checks the bindings against the node's declaration, and adds it.
+    pub fn add_node(
+        &mut self,
+        name: &str,
+        node: &'static Node,
+        mut bindings: Vec<Binding>,
+        place: Option<&Place>,
+    ) -> Result<Link, Mistakes> {
+        if self.dag.node_count() >= MOST_NODES {
+            let fault = Fault::new(format!("the graph has more than {MOST_NODES} nodes"));
+            return Err(Mistakes::one(fault.help("look for a loop that runs too long"), None));
+        }
+        check(node, &mut bindings, place)?;
+        let links = bindings.iter().flat_map(|binding| binding.value.links());
+        let feeders: Vec<_> = links.map(|link| link.vertex).collect();
+        let role = Role::Node(node, bindings);
+        let vertex = self.dag.add_node(Vertex { name: name.into(), role, place: place.cloned() });
+        for feeder in feeders {
+            self.dag.update_edge(feeder, vertex, ());
+        }
+        Ok(Link { vertex, parts: Vec::new() })
+    }
+
+    /// The link that `name` or `name.part` stands for.
+    pub fn find(&self, name: &str) -> Result<Link, Fault> {
+        let mut words = name.split('.');
+        let head = words.next().unwrap_or_default();
+        match self.vertices().rev().find(|(_, vertex)| *vertex.name == *head) {
+            Some((vertex, _)) => Ok(Link { vertex, parts: words.map(String::from).collect() }),
+            None => Err(Fault::unknown("node", head, self.vertices().map(|(_, v)| v.name.clone()))),
+        }
+    }
+}
+
+fn check(
+    node: &'static Node,
+    bindings: &mut [Binding],
+    place: Option<&Place>,
+) -> Result<(), Mistakes> {
+    let chosen = bindings.iter().find(|binding| binding.key == "smoother");
+    let smoother = registry::smoother_of(node, chosen.map(|binding| &binding.value))
+        .map_err(|fault| Mistakes::one(fault, chosen.and_then(|binding| binding.place.as_ref())))?;
+    let (mut mistakes, mut misspelt) = (Mistakes::default(), false);
+    for binding in bindings.iter_mut() {
+        match node
+            .key(&binding.key, smoother)
+            .map(|key| key.accept(&binding.key, binding.value.clone()))
+        {
+            Ok(Ok(value)) => binding.value = value,
+            Ok(Err(fault)) => mistakes.add(fault, &binding.place),
+            Err(fault) => {
+                misspelt = true;
+                mistakes.add(fault, &binding.key_place);
+            }
+        }
+    }
+    let ports = node.ports.iter().filter(|port| port.required).map(|port| (port.name, port.help));
+    let params = node.params.iter().filter(|p| p.is_required()).map(|p| (p.name, p.help));
+    for (name, help) in ports.chain(params) {
+        if !misspelt && !bindings.iter().any(|binding| binding.key == name) {
+            let fault = Fault::new(format!("`{}` needs `{name}`", node.name));
+            mistakes.add(fault.help(format!("{name}: {help}")), place);
+        }
+    }
+    mistakes.or(())
+}

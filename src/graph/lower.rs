@@ -1,0 +1,125 @@
+//! Lowers a graph's nodes to terms and calls, for inputs of known layout. This is where sizes
+//! and colour spaces are checked.
+
+use super::{Binding, Graph, Link, Mistakes, Place, Role, Vertex};
+use crate::kernels::pixel::Op;
+use crate::nodes::build::{Args, Author, Builder, Identity, Term, Value};
+use crate::nodes::declare::{Arg, Fault};
+use crate::raster::{Alpha, Layout};
+use petgraph::graph::NodeIndex;
+use std::collections::HashMap;
+
+const MOST_TERMS: usize = 1_000_000;
+
+#[derive(Clone, Default)]
+pub struct Lowering {
+    pub builder: Builder,
+    /// The layout of each of the graph's inputs.
+    pub inputs: Vec<Layout>,
+    values: HashMap<NodeIndex, Result<Value, Mistakes>>,
+}
+
+impl Lowering {
+    pub fn new(inputs: Vec<Layout>) -> Self {
+        Self { inputs, ..Self::default() }
+    }
+
+    /// Lowers what `link` depends on, and nothing else.
+    pub fn value(
+        &mut self,
+        graph: &Graph,
+        link: &Link,
+        place: Option<&Place>,
+    ) -> Result<Value, Mistakes> {
+        let ready = |index| self.values.contains_key(&index);
+        let pending = match graph.feeders(link.vertex).all(ready) {
+            true => vec![link.vertex],
+            false => graph.ancestry(link.vertex),
+        };
+        for index in pending {
+            if !self.values.contains_key(&index) {
+                let value = self.lower(graph.vertex(index));
+                self.values.insert(index, value);
+            }
+        }
+        self.follow(link, place)
+    }
+
+    /// Lowers every node, needed or not, and reports all that is wrong.
+    pub fn check(&mut self, graph: &Graph) -> Result<(), Mistakes> {
+        let mut mistakes = Mistakes::default();
+        for (vertex, _) in graph.vertices() {
+            mistakes.note(self.value(graph, &Link { vertex, parts: Vec::new() }, None));
+        }
+        for output in &graph.outputs {
+            mistakes.note(self.value(graph, &output.link, output.place.as_ref()));
+        }
+        mistakes.or(())
+    }
+
+    fn follow(&mut self, link: &Link, place: Option<&Place>) -> Result<Value, Mistakes> {
+        let mut value = self.values[&link.vertex].clone()?;
+        for name in &link.parts {
+            let part =
+                value.parts.iter().find(|(known, _)| known == name).map(|(_, part)| part.clone());
+            let part = part.map_or_else(|| value.channel(name, self.builder.constant(1.0)), Ok);
+            let part = part.map_err(|fault| {
+                let (what, known) =
+                    (format!("part of {}:", value.named()), value.parts.iter().map(|p| &p.0));
+                let fault =
+                    if value.parts.is_empty() { fault } else { Fault::unknown(&what, name, known) };
+                Mistakes::one(fault, place.map(|place| place.narrowed_to(name)).as_ref())
+            })?;
+            value = Value { label: format!("{}.{name}", value.label).into(), ..part };
+        }
+        Ok(value)
+    }
+
+    fn lower(&mut self, vertex: &Vertex) -> Result<Value, Mistakes> {
+        let (node, bindings) = match &vertex.role {
+            Role::Node(node, bindings) => (*node, bindings),
+            Role::Input(input) => {
+                self.builder.author = Author { name: vertex.name.clone(), op: "unpack" };
+                return Ok(Value { label: vertex.name.clone(), ..self.input(*input) });
+            }
+        };
+        let mut given = Vec::new();
+        for Binding { key, value, place, .. } in bindings {
+            let mut follow = |link: &Link| self.follow(link, place.as_ref()).map(Arg::Link);
+            given.push((key.clone(), value.try_map(&mut follow)?));
+        }
+        if self.builder.term_count() > MOST_TERMS {
+            let message =
+                format!("the graph needs more than {MOST_TERMS} operations for each pixel");
+            return Err(Fault::new(message).help("use fewer nodes or shorter formulas").into());
+        }
+        self.builder.author = Author { name: vertex.name.clone(), op: node.name };
+        let value =
+            Args::new(&mut self.builder, node, given).and_then(|args| self.builder.apply(&args));
+        value.map(|value| Value { label: vertex.name.clone(), ..value }).map_err(|fault| {
+            let blamed = bindings.iter().find(|binding| Some(&binding.key) == fault.key.as_ref());
+            Mistakes::one(fault, blamed.and_then(|b| b.place.as_ref()).or(vertex.place.as_ref()))
+        })
+    }
+
+    /// An input's samples as its file holds them, alpha last.
+    pub fn stored(&mut self, input: usize) -> Vec<Term> {
+        let channels = 0..self.inputs[input].samples_per_pixel();
+        channels.map(|channel| self.builder.source(input, Identity::of(input), channel)).collect()
+    }
+
+    /// An input with straight alpha.
+    pub fn input(&mut self, input: usize) -> Value {
+        let (layout, mut channels) = (self.inputs[input].clone(), self.stored(input));
+        let alpha = channels.pop_if(|_| layout.alpha != Alpha::None);
+        if let (Some(alpha), Alpha::Premultiplied) = (alpha, layout.alpha) {
+            // Light with no opacity, such as a glow, is kept as it is.
+            for channel in &mut channels {
+                let straight = self.builder.op(Op::Divide, [*channel, alpha]);
+                *channel = self.builder.op(Op::Select, [alpha, straight, *channel]);
+            }
+        }
+        let first = Value::scalar(channels[0]);
+        Value { channels, alpha, space: layout.space, size: Some(layout.size), ..first }
+    }
+}

@@ -1,0 +1,162 @@
+//! Compiles terms into one per-pixel program.
+
+use super::Slot;
+use crate::kernels::pixel::{self, Code, Instruction, Program, Register};
+use crate::nodes::build::{Author, Builder, Form, Term};
+use crate::raster::{Depth, Layout};
+use indexmap::{IndexMap, IndexSet};
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+/// A term that depends on one 8-bit channel alone, worked out for each of its levels.
+#[derive(Clone)]
+pub struct Table {
+    pub input: usize,
+    pub channel: usize,
+    pub values: Arc<[f32; 256]>,
+}
+
+/// `terms` must hold each term after its operands.
+pub fn tabulate(
+    builder: &Builder,
+    inputs: &[Layout],
+    terms: impl Iterator<Item = Term>,
+) -> HashMap<Term, Table> {
+    let mut tables: HashMap<Term, Table> = HashMap::new();
+    for term in terms {
+        let table = match builder.form(term) {
+            &Form::Source { input, channel } if inputs[input].depth == Depth::U8 => {
+                Some(Table { input, channel, values: Arc::new(pixel::LEVELS) })
+            }
+            Form::Apply(op, operands) => {
+                operands.iter().find_map(|t| tables.get(t)).and_then(|first| {
+                    let column = |term: &Term| match tables.get(term) {
+                        Some(t) if (t.input, t.channel) == (first.input, first.channel) => {
+                            Some(*t.values)
+                        }
+                        _ => builder.as_constant(*term).map(|value| [value; 256]),
+                    };
+                    let columns = operands.iter().map(column).collect::<Option<Vec<_>>>()?;
+                    let values = pixel::tabulate(op, &columns.iter().collect::<Vec<_>>());
+                    // A NaN in a table could not be traced to the node that made it.
+                    let finite = values.iter().all(|value| value.is_finite());
+                    finite.then(|| Table { values: Arc::new(values), ..first.clone() })
+                })
+            }
+            _ => None,
+        };
+        tables.extend(table.map(|table| (term, table)));
+    }
+    tables
+}
+
+/// Where a term can be had without computing it.
+pub enum Stored {
+    Plane(Slot),
+    Scalar(Slot),
+    Channel(Slot, usize, Option<Arc<[f32; 256]>>),
+}
+
+pub struct Fused {
+    pub program: Program,
+    pub reads: Vec<Slot>,
+    /// Of each instruction.
+    pub authors: Vec<Author>,
+    /// Of those that do some work, each once.
+    pub workers: Vec<Author>,
+}
+
+pub fn fuse(
+    builder: &Builder,
+    results: &[Term],
+    mut stored: impl FnMut(Term) -> Option<Stored>,
+) -> Fused {
+    let mut reads = IndexSet::new();
+    // Depth first, so that few values are alive at once. Operands are positions in this list.
+    let mut codes: IndexMap<Term, Code> = IndexMap::new();
+    let mut stack: Vec<(Term, bool)> = results.iter().rev().map(|&term| (term, false)).collect();
+    let mut workers = IndexMap::new();
+    while let Some((term, operands_done)) = stack.pop() {
+        if codes.contains_key(&term) {
+            continue;
+        }
+        let mut source = |slot| reads.insert_full(slot).0;
+        let code = match (stored(term), builder.form(term)) {
+            (Some(Stored::Plane(slot)), _) => Code::Plane(source(slot)),
+            (Some(Stored::Scalar(slot)), _) => Code::Scalar(source(slot)),
+            (Some(Stored::Channel(slot, channel, table)), _) => {
+                Code::Channel { source: source(slot), channel, table }
+            }
+            (None, Form::Constant(value)) => Code::Constant(*value),
+            (None, Form::Column) => Code::Column,
+            (None, Form::Row) => Code::Row,
+            (None, Form::Apply(op, operands)) if operands_done => {
+                let position = |i: usize| codes.get_index_of(&operands[i.min(operands.len() - 1)]);
+                Code::Apply(
+                    op.clone(),
+                    [0, 1, 2].map(|i| position(i).expect("operands come first")),
+                )
+            }
+            (None, Form::Apply(_, operands)) => {
+                stack.push((term, true));
+                stack.extend(operands.iter().rev().map(|&operand| (operand, false)));
+                continue;
+            }
+            (None, Form::Source { .. } | Form::Result { .. }) => unreachable!("these are stored"),
+        };
+        if matches!(code, Code::Apply(..) | Code::Channel { table: Some(_), .. }) {
+            let author = builder.author_of(term);
+            workers.entry(author.name.clone()).or_insert((term, author.clone()));
+        }
+        codes.insert(term, code);
+    }
+    let results: Vec<_> = results.iter().filter_map(|term| codes.get_index_of(term)).collect();
+    let authors = codes.keys().map(|&term| builder.author_of(term).clone()).collect();
+    workers.sort_by_cached_key(|_, (term, _)| *term);
+    Fused {
+        program: allocate(codes.into_values().collect(), &results),
+        reads: reads.into_iter().collect(),
+        authors,
+        workers: workers.into_values().map(|(_, author)| author).collect(),
+    }
+}
+
+/// Hoists what is the same for every pixel, and reuses a register after its last reader.
+fn allocate(codes: Vec<Code>, results: &[usize]) -> Program {
+    let mut last_reader: Vec<usize> = (0..codes.len()).collect();
+    for (index, code) in codes.iter().enumerate() {
+        if let Code::Apply(_, operands) = code {
+            operands.iter().for_each(|&operand| last_reader[operand] = index);
+        }
+    }
+    results.iter().for_each(|&result| last_reader[result] = usize::MAX);
+
+    let mut program = Program::default();
+    let (mut homes, mut free): (Vec<Register>, Vec<Register>) = (Vec::new(), Vec::new());
+    let mut uniform = HashSet::new();
+    for (index, mut code) in codes.into_iter().enumerate() {
+        let mut is_uniform = matches!(code, Code::Constant(_) | Code::Scalar(_));
+        if let Code::Apply(_, operands) = &mut code {
+            is_uniform = operands.iter().all(|operand| uniform.contains(operand));
+            for operand in operands {
+                let done = last_reader[*operand] == index && !uniform.contains(operand);
+                *operand = homes[*operand];
+                if done && !free.contains(operand) {
+                    free.push(*operand);
+                }
+            }
+        }
+        let target = free.pop_if(|_| !is_uniform).unwrap_or(program.registers);
+        program.registers = program.registers.max(target + 1);
+        homes.push(target);
+        let instruction = Instruction { code, target, tag: index };
+        if is_uniform {
+            uniform.insert(index);
+            program.prologue.push(instruction);
+        } else {
+            program.body.push(instruction);
+        }
+    }
+    program.results = results.iter().map(|&result| homes[result]).collect();
+    program
+}

@@ -1,0 +1,198 @@
+//! Lays out the steps. A term becomes a plane only when a kernel needs it whole; everything
+//! else is computed where it is used, inside a fused pass.
+
+use super::fuse::{self, Stored, Table};
+use super::prune::prune;
+use super::{Action, Delivery, Pass, Plan, Slot, Step};
+use crate::graph::{Graph, Lowering, Role};
+use crate::kernels::pixel::SCALAR;
+use crate::nodes::build::{Form, Term};
+use crate::raster::{Layout, Size};
+use indexmap::IndexSet;
+use std::collections::HashMap;
+
+/// Each of `files` is the pictures that go into one output file.
+pub fn plan(graph: &Graph, lowering: &Lowering, files: &[Vec<Delivery>]) -> Plan {
+    let builder = &lowering.builder;
+    let live = prune(builder, files.iter().flatten().flat_map(|d| d.terms.clone()).collect());
+    let mut planner = Planner {
+        lowering,
+        tables: fuse::tabulate(builder, &lowering.inputs, live.terms.iter().copied()),
+        plan: Plan::default(),
+        writers: Vec::new(),
+        sources: HashMap::new(),
+        results: HashMap::new(),
+        planes: HashMap::new(),
+    };
+    // The first input is always read, for the metadata that the outputs carry.
+    let is_read = |input: usize| {
+        let reads = |&term: &Term| matches!(builder.form(term), Form::Source { input: i, .. } if *i == input);
+        input == 0 || live.terms.iter().any(reads)
+    };
+    for (_, vertex) in graph.vertices() {
+        if let Role::Input(input) = vertex.role
+            && is_read(input)
+        {
+            planner.read(input, &vertex.name);
+        }
+    }
+    live.calls.iter().for_each(|&call| planner.call(call));
+    files.iter().enumerate().for_each(|(file, deliveries)| planner.write(file, deliveries));
+    planner.plan
+}
+
+struct Planner<'a> {
+    lowering: &'a Lowering,
+    tables: HashMap<Term, Table>,
+    plan: Plan,
+    /// The step that fills each slot.
+    writers: Vec<usize>,
+    sources: HashMap<usize, Slot>,
+    results: HashMap<usize, Vec<Slot>>,
+    planes: HashMap<(Term, Size), Slot>,
+}
+
+impl Planner<'_> {
+    /// Adds a step, and returns its new slots, one for each of `bytes`.
+    fn push(
+        &mut self,
+        (name, op): (&str, &'static str),
+        action: Action,
+        reads: Vec<Slot>,
+        bytes: &[usize],
+    ) -> Vec<Slot> {
+        let after: IndexSet<usize> = reads.iter().map(|&slot| self.writers[slot]).collect();
+        let writes: Vec<Slot> = (self.writers.len()..).take(bytes.len()).collect();
+        self.writers.extend(bytes.iter().map(|_| self.plan.steps.len()));
+        self.plan.slot_bytes.extend(bytes);
+        let scratch = match &action {
+            Action::Kernel { call, .. } => (call.kernel.scratch)(&call.setup),
+            Action::Fused(pass) => pass.program.registers * 1024 * rayon::current_num_threads(),
+            Action::Read { .. } | Action::Write { .. } => 0,
+        };
+        // Whatever is computed with must be finite. A fused pass checks its own results.
+        for &earlier in &after {
+            match (&mut self.plan.steps[earlier].action, &action) {
+                (Action::Read { repair: guard, .. }, Action::Fused(_))
+                | (Action::Kernel { check: guard, .. }, Action::Kernel { .. }) => *guard = true,
+                _ => {}
+            }
+        }
+        let (name, after) = (name.into(), after.into_iter().collect());
+        self.plan.steps.push(Step {
+            name,
+            op,
+            action,
+            reads,
+            writes: writes.clone(),
+            after,
+            scratch,
+        });
+        writes
+    }
+
+    fn read(&mut self, input: usize, name: &str) {
+        let (action, bytes) =
+            (Action::Read { input, repair: false }, self.lowering.inputs[input].bytes());
+        let slots = self.push((name, "read"), action, Vec::new(), &[bytes]);
+        self.sources.insert(input, slots[0]);
+    }
+
+    fn call(&mut self, index: usize) {
+        let call = self.lowering.builder.calls()[index].clone();
+        let mut reads = self.materialise(&call.setup.channel_terms(), call.setup.size);
+        reads.extend(self.materialise(&call.setup.setting_terms(), SCALAR));
+        let (name, op) = (call.author.name.clone(), call.setup.node.name);
+        let bytes = vec![call.setup.result_size.pixels().saturating_mul(4); call.results];
+        let slots = self.push((&name, op), Action::Kernel { call, check: false }, reads, &bytes);
+        self.results.insert(index, slots);
+    }
+
+    fn write(&mut self, file: usize, deliveries: &[Delivery]) {
+        let mut reads = Vec::new();
+        for Delivery { name, layout, terms, warning } in deliveries {
+            self.plan.warnings.extend(warning.clone().filter(|w| !self.plan.warnings.contains(w)));
+            reads.push(match self.untouched(terms, layout) {
+                Some(slot) => slot,
+                None => self.pass(terms, layout.size, Some((name, layout)))[0],
+            });
+        }
+        let names: Vec<_> = deliveries.iter().map(|delivery| delivery.name.as_str()).collect();
+        self.push((&names.join("+"), "write"), Action::Write { file }, reads, &[]);
+        let after = &mut self.plan.steps.last_mut().expect("just added").after;
+        if !after.contains(&0) {
+            after.push(0);
+        }
+    }
+
+    /// The slot of an input that already is this very picture.
+    fn untouched(&self, terms: &[Term], layout: &Layout) -> Option<Slot> {
+        let builder = &self.lowering.builder;
+        let &Form::Source { input, .. } = builder.form(terms[0]) else { return None };
+        let in_place = |(channel, &term)| *builder.form(term) == Form::Source { input, channel };
+        let same = self.lowering.inputs[input] == *layout && terms.iter().enumerate().all(in_place);
+        same.then(|| self.sources[&input])
+    }
+
+    fn stored(&self, term: Term, size: Size) -> Option<Stored> {
+        let builder = &self.lowering.builder;
+        if let Some(&slot) =
+            self.planes.get(&(term, size)).filter(|_| builder.as_constant(term).is_none())
+        {
+            return Some(Stored::Plane(slot));
+        }
+        match (builder.form(term), self.tables.get(&term)) {
+            (&Form::Result { call, index }, _) => {
+                let (slot, whole) =
+                    (self.results[&call][index], builder.calls()[call].setup.result_size == size);
+                Some(if whole { Stored::Plane(slot) } else { Stored::Scalar(slot) })
+            }
+            (Form::Source { input, channel }, _) => {
+                Some(Stored::Channel(self.sources[input], *channel, None))
+            }
+            (_, Some(Table { input, channel, values })) => {
+                Some(Stored::Channel(self.sources[input], *channel, Some(values.clone())))
+            }
+            _ => None,
+        }
+    }
+
+    fn plane(&self, term: Term, size: Size) -> Option<Slot> {
+        match self.stored(term, size) {
+            Some(Stored::Plane(slot)) => Some(slot),
+            _ => self.planes.get(&(term, size)).copied(),
+        }
+    }
+
+    /// A plane for each term, adding one pass for those that have none yet.
+    fn materialise(&mut self, terms: &[Term], size: Size) -> Vec<Slot> {
+        let missing = terms.iter().copied().filter(|&term| self.plane(term, size).is_none());
+        let missing: Vec<Term> = missing.collect::<IndexSet<_>>().into_iter().collect();
+        if !missing.is_empty() {
+            let slots = self.pass(&missing, size, None);
+            self.planes.extend(missing.iter().map(|&term| (term, size)).zip(slots));
+        }
+        terms.iter().filter_map(|&term| self.plane(term, size)).collect()
+    }
+
+    fn pass(&mut self, terms: &[Term], size: Size, output: Option<(&str, &Layout)>) -> Vec<Slot> {
+        let builder = &self.lowering.builder;
+        let fused = fuse::fuse(builder, terms, |term| self.stored(term, size));
+        let names: Vec<&str> = fused.workers.iter().map(|author| &*author.name).collect();
+        let (name, op) = match (&fused.workers[..], output) {
+            ([], Some((name, _))) => (name.to_owned(), "pack"),
+            ([], None) => (builder.author_of(terms[0]).name.to_string(), "unpack"),
+            ([only], _) => (names.join("+"), only.op),
+            _ => (names.join("+"), "fused"),
+        };
+        let packed = output.map(|(_, layout)| layout.clone());
+        let bytes = match &packed {
+            Some(layout) => vec![layout.bytes()],
+            None => vec![size.pixels().saturating_mul(4); terms.len()],
+        };
+        let warn_of_clipping = self.lowering.inputs[0].depth.is_float();
+        let pass =
+            Pass { program: fused.program, size, packed, authors: fused.authors, warn_of_clipping };
+        self.push((&name, op), Action::Fused(pass), fused.reads, &bytes)
+    }
+}

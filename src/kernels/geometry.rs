@@ -1,0 +1,52 @@
+//! Resizing, cropping and forward differences of one plane.
+
+use crate::raster::{Plane, Size};
+use fast_image_resize::images::{TypedImage, TypedImageRef};
+use fast_image_resize::{ResizeAlg, ResizeOptions, Resizer, pixels::F32};
+use rayon::prelude::*;
+
+pub fn resize(plane: &[f32], from: Size, to: Size, algorithm: ResizeAlg) -> Plane {
+    const FITS: &str = "a plane holds its size";
+    let mut result = Plane::dirty(to.pixels());
+    let source = bytemuck::cast_slice::<f32, F32>(plane);
+    let source = TypedImageRef::new(from.width as u32, from.height as u32, source).expect(FITS);
+    let target = bytemuck::cast_slice_mut::<f32, F32>(&mut result);
+    let mut target =
+        TypedImage::from_pixels_slice(to.width as u32, to.height as u32, target).expect(FITS);
+    let options = ResizeOptions::new().resize_alg(algorithm);
+    Resizer::new().resize_typed(&source, &mut target, &options).expect("nothing is cropped");
+    result
+}
+
+pub fn crop(plane: &[f32], from: Size, left: usize, top: usize, to: Size) -> Plane {
+    by_rows(to, |y, row| row.copy_from_slice(&plane[(top + y) * from.width + left..][..to.width]))
+}
+
+/// To the right-hand neighbour; zero in the last column.
+pub fn difference_across(plane: &[f32], size: Size) -> Plane {
+    by_rows(size, |y, row| {
+        let here = &plane[y * size.width..][..size.width];
+        subtract(&here[1..], here, row);
+        row[size.width - 1] = 0.0;
+    })
+}
+
+/// To the neighbour below; zero in the last row.
+pub fn difference_down(plane: &[f32], size: Size) -> Plane {
+    by_rows(size, |y, row| {
+        let below = (y + 1).min(size.height - 1);
+        subtract(&plane[below * size.width..], &plane[y * size.width..], row);
+    })
+}
+
+fn subtract(a: &[f32], b: &[f32], difference: &mut [f32]) {
+    difference.iter_mut().zip(a.iter().zip(b)).for_each(|(d, (a, b))| *d = a - b);
+}
+
+/// A new plane, whose rows `fill` writes on all threads.
+pub fn by_rows(size: Size, fill: impl Fn(usize, &mut [f32]) + Sync) -> Plane {
+    let mut plane = Plane::dirty(size.pixels());
+    let rows = plane.par_chunks_mut(size.width).with_min_len(16_384 / size.width + 1);
+    rows.enumerate().for_each(|(y, row)| fill(y, row));
+    plane
+}

@@ -1,0 +1,98 @@
+use super::*;
+use crate::kernels::testing::{AWKWARD_SIZES, on_threads, scene, slices, worst};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+/// The textbook Thomas algorithm; `w[i]` joins samples `i` and `i + 1`.
+fn thomas(data: &[f64], w: &[f64]) -> Vec<f64> {
+    let n = data.len();
+    let side = |i: usize| w.get(i).copied().unwrap_or(0.0);
+    let mut diagonal: Vec<f64> = (0..n).map(|i| 1.0 + side(i) + side(i.wrapping_sub(1))).collect();
+    let mut u = data.to_vec();
+    for i in 1..n {
+        let factor = w[i - 1] / diagonal[i - 1];
+        diagonal[i] -= factor * w[i - 1];
+        u[i] += factor * u[i - 1];
+    }
+    for i in (0..n).rev() {
+        u[i] = (u[i] + side(i) * u.get(i + 1).unwrap_or(&0.0)) / diagonal[i];
+    }
+    u
+}
+
+fn oracle(f: &[f32], guide: &[Vec<f32>], size: Size, lambda: f64, sigma: f64) -> Vec<f64> {
+    let weight = |p: usize, q: usize| {
+        let squares = guide.iter().map(|g| f64::from(g[p] - g[q]).powi(2));
+        lambda * (-squares.sum::<f64>() / guide.len() as f64 / sigma / sigma).exp()
+    };
+    let Size { width, height } = size;
+    let rows = (0..height).map(|y| (0..width).map(|x| y * width + x).collect::<Vec<_>>());
+    let columns = (0..width).map(|x| (0..height).map(|y| y * width + x).collect());
+    let lines: Vec<_> = rows.chain(columns).collect();
+    let mut v: Vec<f64> = f.iter().map(|&x| x.into()).collect();
+    for beta in [1.0, 4.0, 16.0, 64.0, 256.0] {
+        for line in &lines {
+            let mix = |&p: &usize| (f64::from(f[p]) + beta * v[p]) / (1.0 + beta);
+            let data: Vec<_> = line.iter().map(mix).collect();
+            let link = |pair: &[usize]| 2.0 * weight(pair[0], pair[1]) / (1.0 + beta);
+            let solved = thomas(&data, &line.windows(2).map(link).collect::<Vec<_>>());
+            line.iter().zip(solved).for_each(|(&p, u)| v[p] = u);
+        }
+    }
+    v
+}
+
+fn smooth(image: &[Vec<f32>], guide: &[Vec<f32>], size: Size, lambda: f32) -> Vec<Plane> {
+    split_wls(&slices(image), Weights::gaussian(&slices(guide), size, lambda, 0.03), 5)
+}
+
+#[test]
+fn agrees_with_the_plain_splitting() {
+    for size in AWKWARD_SIZES {
+        for (channels, guides, lambda) in [(1, 1, 400.0), (3, 3, 400.0), (2, 3, 1e7), (3, 1, 0.0)] {
+            let (image, guide) = (scene(size, channels, 1), scene(size, guides, 1));
+            for (got, f) in smooth(&image, &guide, size, lambda).iter().zip(&image) {
+                let error = worst(got, &oracle(f, &guide, size, lambda.into(), 0.03));
+                assert!(error < 1e-5, "{size}, {channels} channels, lambda {lambda}: {error}");
+            }
+        }
+    }
+}
+
+#[test]
+fn black_stays_exactly_black() {
+    let size = Size::new(70, 41);
+    let black = [vec![0.0; size.pixels()]];
+    assert!(smooth(&black, &black, size, 400.0)[0].iter().all(|&v| v == 0.0));
+}
+
+#[test]
+fn thread_count_changes_no_bit() {
+    let size = Size::new(211, 157);
+    let image = scene(size, 3, 5);
+    let run = |threads| on_threads(threads, || smooth(&image, &image, size, 400.0));
+    assert_eq!(slices(&run(1)), slices(&run(5)));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 40,
+        rng_seed: RngSeed::Fixed(7),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn keeps_the_mean_and_the_range(
+        width in 1..60usize, height in 1..60usize, seed in 0..999u64, lambda in 0.0..1e4f32,
+    ) {
+        let size = Size::new(width, height);
+        let image = scene(size, 1, seed);
+        let result = smooth(&image, &image, size, lambda);
+        let mean = |p: &[f32]| p.iter().map(|&v| f64::from(v)).sum::<f64>() / p.len() as f64;
+        prop_assert!((mean(&result[0]) - mean(&image[0])).abs() < 1e-5);
+        let low = image[0].iter().copied().fold(1.0, f32::min) - 1e-5;
+        let high = image[0].iter().copied().fold(0.0, f32::max) + 1e-5;
+        prop_assert!(result[0].iter().all(|v| (low..=high).contains(v)));
+    }
+}

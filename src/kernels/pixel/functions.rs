@@ -1,0 +1,117 @@
+//! The vector forms of the operations that take more than an instruction or two.
+
+use crate::kernels::simd::math::{self, polynomial, splat_like};
+use crate::kernels::simd::*;
+
+type V<S> = f32x16<S>;
+
+const LAB_KNEE: f32 = 6.0 / 29.0;
+const LAB_SLOPE: f32 = 3.0 * LAB_KNEE * LAB_KNEE;
+const LAB_OFFSET: f32 = 4.0 / 29.0;
+
+/// For positive normal `x`. It refines `x^(-1/3)`, which needs no division.
+#[inline(always)]
+fn cbrt_positive<S: Simd>(x: V<S>) -> V<S> {
+    use fearless_simd::i32x16;
+    // A float's bits are nearly its logarithm, so a third of them is a first guess.
+    let bits: V<S> = x.bitcast::<i32x16<S>>().to_float();
+    let root: V<S> = bits.mul_add(-1.0 / 3.0, 1_419_915_000.0).to_int::<i32x16<S>>().bitcast();
+    // The series of (1 - error)^(-1/3), then of (1 - error)^(-2/3).
+    let error = (-x * root).mul_add(root * root, 1.0);
+    let root = root * polynomial(error, [1.0, 1.0 / 3.0, 2.0 / 9.0, 14.0 / 81.0]);
+    let estimate = x * root * root;
+    let error = (-estimate).mul_add(root, 1.0);
+    (estimate * error).mul_add(2.0 / 3.0, estimate)
+}
+
+#[inline(always)]
+pub fn cbrt<S: Simd>(x: V<S>) -> V<S> {
+    x.abs().simd_gt(1e-36).select(cbrt_positive(x.abs()).copysign(x), x)
+}
+
+#[inline(always)]
+pub fn lab_curve<S: Simd>(t: V<S>) -> V<S> {
+    let toe = t.mul_add(1.0 / LAB_SLOPE, LAB_OFFSET);
+    t.simd_gt(LAB_KNEE * LAB_KNEE * LAB_KNEE).select(cbrt_positive(t), toe)
+}
+
+#[inline(always)]
+pub fn lab_curve_inverse<S: Simd>(f: V<S>) -> V<S> {
+    f.simd_gt(LAB_KNEE).select(f * f * f, (f - LAB_OFFSET) * LAB_SLOPE)
+}
+
+#[inline(always)]
+pub fn srgb_decode<S: Simd>(value: V<S>) -> V<S> {
+    let x = value.abs();
+    let base = x.mul_add(1.0 / 1.055, 0.055 / 1.055);
+    let curved = base * base * math::exp2_in_range(math::log2_positive(base) * 0.4);
+    x.simd_gt(0.04045).select(curved.copysign(value), value * (1.0 / 12.92))
+}
+
+#[inline(always)]
+pub fn srgb_encode<S: Simd>(light: V<S>) -> V<S> {
+    let x = light.abs();
+    // The exponent 1/2.4 is 1/3 + 1/12.
+    let third = cbrt_positive(x);
+    let curved = (third * third.sqrt().sqrt()).mul_add(1.055, -0.055);
+    x.simd_gt(0.003_130_8).select(curved.copysign(light), light * 12.92)
+}
+
+#[inline(always)]
+pub fn pow<S: Simd>(base: V<S>, exponent: V<S>) -> V<S> {
+    let magnitude = math::pow(base.abs(), exponent);
+    let half = exponent * 0.5;
+    half.floor().simd_eq(half).select(magnitude, magnitude.copysign(base))
+}
+
+#[inline(always)]
+pub fn tanh<S: Simd>(x: V<S>) -> V<S> {
+    let decay = math::exp(x.abs() * -2.0);
+    let far = ((-decay + 1.0) / (decay + 1.0)).copysign(x);
+    // Near zero that difference cancels, and the series takes over.
+    let near = x * polynomial(x * x, [1.0, -1.0 / 3.0, 2.0 / 15.0, -17.0 / 315.0]);
+    x.abs().simd_lt(0.2).select(near, far)
+}
+
+#[inline(always)]
+pub fn sin<S: Simd>(turns: V<S>) -> V<S> {
+    let x = turns - turns.round_ties_even();
+    let x = x.abs().min(-x.abs() + 0.5).copysign(x);
+    x * polynomial(x * x, [std::f32::consts::TAU, -41.341_682, 81.602_48, -76.581_17, 39.759_827])
+}
+
+#[inline(always)]
+pub fn angle<S: Simd>(y: V<S>, x: V<S>) -> V<S> {
+    const ARCTANGENT: [f32; 8] = [
+        0.159_154_92,
+        -0.053_049_23,
+        0.031_778_406,
+        -0.022_286_93,
+        0.015_706_787,
+        -0.009_363_046,
+        0.003_784_787,
+        -0.000_725_713_44,
+    ];
+    let ratio = x.abs().min(y.abs()) / x.abs().max(y.abs()).max(f32::MIN_POSITIVE);
+    let octant = ratio * polynomial(ratio * ratio, ARCTANGENT);
+    let quadrant = y.abs().simd_gt(x.abs()).select(-octant + 0.25, octant);
+    let half = x.simd_lt(0.0).select(-quadrant + 0.5, quadrant);
+    y.simd_lt(0.0).select(-half + 1.0, half)
+}
+
+#[inline(always)]
+pub fn table<S: Simd>(x: V<S>, samples: &[f32]) -> V<S> {
+    let position = x * (samples.len() - 1) as f32;
+    let index = position.floor().max(0.0).min((samples.len() - 2) as f32);
+    let (mut low, mut high) = (x, x);
+    for lane in 0..16 {
+        let at = index[lane] as usize;
+        (low[lane], high[lane]) = (samples[at], samples[at + 1]);
+    }
+    (high - low).mul_add(position - index, low)
+}
+
+#[inline(always)]
+pub fn truth<S: Simd>(like: V<S>, mask: fearless_simd::mask32x16<S>) -> V<S> {
+    mask.select(splat_like(like, 1.0), splat_like(like, 0.0))
+}

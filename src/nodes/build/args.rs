@@ -1,0 +1,103 @@
+//! A node's checked arguments, as its body sees them.
+
+use super::{Builder, Term, Value};
+use crate::nodes::declare::{Arg, Fault, Node};
+use crate::nodes::registry;
+use crate::raster::Size;
+
+/// Defaults are filled in, lengths are in pixels, and numbers at ports are scalar values.
+pub struct Args {
+    pub node: &'static Node,
+    pub given: Vec<(String, Arg<Value>)>,
+}
+
+impl Args {
+    /// `given` has passed the checks of the node's declaration.
+    pub fn new(
+        builder: &mut Builder,
+        node: &'static Node,
+        given: Vec<(String, Arg<Value>)>,
+    ) -> Result<Self, Fault> {
+        use crate::nodes::declare::Key;
+        let mut args = Self { node, given };
+        for param in node.params {
+            if let (None, Some(default)) = (args.get(param.name), param.default()) {
+                args.given.push((param.name.into(), default));
+            }
+        }
+        let smoother = registry::smoother_of(node, args.get("smoother"))?;
+        let size = node.ports.first().and_then(|port| args.optional(port.name)?.size);
+        for (name, arg) in &mut args.given {
+            *arg = match node.key(name, smoother)? {
+                Key::Param { param, .. } => {
+                    if let Some(picture) = arg.links().iter().find(|value| value.size.is_some()) {
+                        let message = format!(
+                            "`{name}` takes one number, but {} is a picture",
+                            picture.named()
+                        );
+                        let help = "reduce it with a statistic such as `mean`, or use `expr`";
+                        return Err(Fault::new(message).help(help).at(name));
+                    }
+                    param.kind.resolve(arg.clone(), size.unwrap_or(Size::new(1, 1)))
+                }
+                Key::Port(_) | Key::Binding => {
+                    let mut value = |item| Arg::Link(builder.value_of(item));
+                    match &*arg {
+                        Arg::List(items) => Arg::List(items.iter().map(value).collect()),
+                        single => value(single),
+                    }
+                }
+            };
+        }
+        Ok(args)
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Arg<Value>> {
+        self.given.iter().find(|(key, _)| key == name).map(|(_, arg)| arg)
+    }
+
+    pub fn optional(&self, port: &str) -> Option<&Value> {
+        self.values(port).first().copied()
+    }
+
+    /// A required port.
+    pub fn value(&self, port: &str) -> &Value {
+        self.optional(port).expect("required ports are checked when the graph is built")
+    }
+
+    /// The first port.
+    pub fn image(&self) -> &Value {
+        self.value(self.node.ports[0].name)
+    }
+
+    pub fn values(&self, port: &str) -> Vec<&Value> {
+        self.get(port).map(Arg::links).unwrap_or_default()
+    }
+
+    /// A text or a choice; empty if it was not given.
+    pub fn text(&self, name: &str) -> &str {
+        match self.get(name) {
+            Some(Arg::Text(text)) => text,
+            _ => "",
+        }
+    }
+
+    /// A numeric parameter with a default, which may come from a statistic.
+    pub fn term(&self, builder: &mut Builder, name: &str) -> Term {
+        builder.value_of(self.get(name).expect("the parameter has a default")).channels[0]
+    }
+
+    /// A numeric parameter that shapes the plan, and so cannot wait for pixels.
+    pub fn fixed(&self, name: &str) -> Result<Option<f64>, Fault> {
+        self.get(name).map(|arg| Self::fixed_item(name, arg)).transpose()
+    }
+
+    pub fn fixed_item(name: &str, arg: &Arg<Value>) -> Result<f64, Fault> {
+        match arg {
+            Arg::Number(number) => Ok(*number),
+            _ => Err(Fault::new(format!("`{name}` must be a plain number here, not {arg}"))
+                .help("it shapes the plan, which is made before any pixel is read")
+                .at(name)),
+        }
+    }
+}

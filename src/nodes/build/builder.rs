@@ -1,0 +1,243 @@
+//! Collects terms and calls, sharing equal ones and folding constants as they come.
+
+use super::kernel::Operand;
+use super::{Args, Call, Identity, Kernel, Setup, Value};
+use crate::kernels::pixel::{self, Op};
+use crate::nodes::declare::{Arg, Body, Fault};
+use crate::raster::Size;
+use std::collections::HashMap;
+use std::sync::Arc;
+
+/// One channel of samples, or a scalar. A term is newer than those it is made from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Term(usize);
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Form {
+    Constant(f32),
+    /// A channel of an input, as its file holds it.
+    Source {
+        input: usize,
+        channel: usize,
+    },
+    Result {
+        call: usize,
+        index: usize,
+    },
+    Column,
+    Row,
+    Apply(Op, Vec<Term>),
+}
+
+/// The node that first asked for a piece of work.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Author {
+    pub name: Arc<str>,
+    pub op: &'static str,
+}
+
+#[derive(Clone)]
+struct Entry {
+    form: Form,
+    identity: Identity,
+    author: Author,
+}
+
+#[derive(Clone, Default)]
+pub struct Builder {
+    entries: Vec<Entry>,
+    terms: HashMap<Identity, Term>,
+    calls: Vec<Call>,
+    pub author: Author,
+}
+
+impl Builder {
+    pub fn form(&self, term: Term) -> &Form {
+        &self.entries[term.0].form
+    }
+
+    pub fn identity(&self, term: Term) -> Identity {
+        self.entries[term.0].identity
+    }
+
+    pub fn author_of(&self, term: Term) -> &Author {
+        &self.entries[term.0].author
+    }
+
+    pub fn calls(&self) -> &[Call] {
+        &self.calls
+    }
+
+    pub fn term_count(&self) -> usize {
+        self.entries.len()
+    }
+
+    fn intern(&mut self, identity: Identity, form: Form) -> Term {
+        *self.terms.entry(identity).or_insert_with(|| {
+            self.entries.push(Entry { form, identity, author: self.author.clone() });
+            Term(self.entries.len() - 1)
+        })
+    }
+
+    pub fn constant(&mut self, value: f64) -> Term {
+        let value = value as f32;
+        self.intern(Identity::of(("constant", value.to_bits())), Form::Constant(value))
+    }
+
+    pub fn as_constant(&self, term: Term) -> Option<f32> {
+        match self.form(term) {
+            Form::Constant(value) => Some(*value),
+            _ => None,
+        }
+    }
+
+    /// `content` tells this input's pixels from any others.
+    pub fn source(&mut self, input: usize, content: Identity, channel: usize) -> Term {
+        self.intern(Identity::of((content, channel)), Form::Source { input, channel })
+    }
+
+    /// A pixel's column and row.
+    pub fn position(&mut self) -> (Term, Term) {
+        (self.intern(Identity::of("x"), Form::Column), self.intern(Identity::of("y"), Form::Row))
+    }
+
+    /// A number, or the value that a link carries.
+    pub fn value_of(&mut self, arg: &Arg<Value>) -> Value {
+        match arg {
+            Arg::Link(value) => value.clone(),
+            Arg::Number(number) => {
+                Value { label: arg.to_string().into(), ..Value::scalar(self.constant(*number)) }
+            }
+            _ => unreachable!("only numbers and links pass the checks"),
+        }
+    }
+
+    pub fn op<const N: usize>(&mut self, op: Op, operands: [Term; N]) -> Term {
+        debug_assert_eq!(op.arity(), N);
+        let constants = operands.map(|term| self.as_constant(term));
+        if constants.iter().all(Option::is_some) {
+            let values = std::array::from_fn(|i| constants[i.min(N - 1)].unwrap_or_default());
+            return self.constant(pixel::evaluate(&op, values).into());
+        }
+        if let Some(simpler) = self.simplified(&op, &operands, &constants) {
+            return simpler;
+        }
+        let identity = Identity::of((&op, operands.map(|term| self.identity(term))));
+        self.intern(identity, Form::Apply(op, operands.to_vec()))
+    }
+
+    fn simplified(&mut self, op: &Op, operands: &[Term], known: &[Option<f32>]) -> Option<Term> {
+        let first = operands[0];
+        match (op, known, self.form(first)) {
+            (Op::Add | Op::Subtract, [_, Some(0.0)], _)
+            | (Op::Multiply | Op::Divide | Op::Pow, [_, Some(1.0)], _) => Some(first),
+            (Op::Add, [Some(0.0), _], _) | (Op::Multiply, [Some(1.0), _], _) => Some(operands[1]),
+            (Op::Pow, [_, Some(2.0)], _) => Some(self.op(Op::Multiply, [first, first])),
+            (Op::MultiplyAdd, [Some(0.0), _, _] | [_, Some(0.0), _], _) => Some(operands[2]),
+            (Op::Select, [Some(test), ..], _) => Some(operands[if *test == 0.0 { 2 } else { 1 }]),
+            (Op::SrgbEncode, _, Form::Apply(Op::SrgbDecode, inner))
+            | (Op::SrgbDecode, _, Form::Apply(Op::SrgbEncode, inner)) => Some(inner[0]),
+            _ => None,
+        }
+    }
+
+    /// An operation on a term and a number.
+    pub fn with(&mut self, op: Op, term: Term, number: f64) -> Term {
+        let number = self.constant(number);
+        self.op(op, [term, number])
+    }
+
+    /// The sum of up to three scaled terms and an offset.
+    pub fn affine(&mut self, parts: &[(f64, Term)], mut offset: f64) -> Term {
+        let mut live = Vec::new();
+        for &(factor, term) in parts.iter().filter(|(factor, _)| factor.abs() > 1e-12) {
+            match self.as_constant(term) {
+                Some(value) => offset += factor * f64::from(value),
+                None => live.push((factor as f32, term)),
+            }
+        }
+        match live[..] {
+            [] => self.constant(offset),
+            [(1.0, term)] => self.with(Op::Add, term, offset),
+            [(_, first), ..] => {
+                let [a, b, c] = [0, 1, 2].map(|i| live.get(i).copied().unwrap_or((0.0, first)));
+                self.op(Op::Affine([a.0, b.0, c.0, offset as f32]), [a.1, b.1, c.1])
+            }
+        }
+    }
+
+    /// `a` where `share` is 0, `b` where it is 1.
+    pub fn mix(&mut self, a: Term, b: Term, share: Term) -> Term {
+        if a == b || self.as_constant(share) == Some(1.0) {
+            return b;
+        }
+        let difference = self.op(Op::Subtract, [b, a]);
+        self.op(Op::MultiplyAdd, [difference, share, a])
+    }
+
+    pub fn clamp_unit(&mut self, term: Term) -> Term {
+        let above = self.with(Op::Max, term, 0.0);
+        self.with(Op::Min, above, 1.0)
+    }
+
+    /// Applies `rule` channel by channel. A lone channel or a scalar stands for all channels.
+    pub fn zip<const N: usize>(
+        &mut self,
+        values: [&Value; N],
+        mut rule: impl FnMut(&mut Self, [Term; N]) -> Term,
+    ) -> Result<Value, Fault> {
+        let leader = Value::leader(&values)?;
+        let channel = |index| rule(self, values.map(|value| value.broadcast(index)));
+        Ok(leader.with((0..leader.channels.len()).map(channel).collect()))
+    }
+
+    /// Calls a kernel on pictures of one size, with the node's parameters as its settings.
+    /// A scalar among them is spread over that size.
+    pub fn call(
+        &mut self,
+        args: &Args,
+        kernel: Kernel,
+        operands: &[(&'static str, &Value)],
+        (results, result_size): (usize, Size),
+    ) -> Result<Vec<Term>, Fault> {
+        let size = operands[0].1.picture_size().map_err(|fault| fault.at(operands[0].0))?;
+        Value::common_size(&operands.iter().map(|(_, value)| *value).collect::<Vec<_>>())?;
+        let setting = |name| Some((name, args.get(name)?.map(|v| Arg::Link(v.channels[0]))));
+        let settings: Vec<_> = args.node.params.iter().filter_map(|p| setting(p.name)).collect();
+        let operand = |&(port, value): &(_, &Value)| Operand {
+            port,
+            channels: value.channels.clone(),
+            space: value.space.clone(),
+        };
+        let operands: Vec<_> = operands.iter().map(operand).collect();
+
+        let shown = |(name, arg): &(_, Arg<Term>)| {
+            format!("{name} {:?}", arg.map(|&term| Arg::Link(self.identity(term))))
+        };
+        let content = |operand: &Operand| {
+            let channels: Vec<_> = operand.channels.iter().map(|&t| self.identity(t)).collect();
+            (operand.port, std::mem::discriminant(&operand.space), channels)
+        };
+        let identity = Identity::of((
+            (args.node.name, size, result_size),
+            settings.iter().map(shown).collect::<Vec<_>>(),
+            operands.iter().map(content).collect::<Vec<_>>(),
+        ));
+        let call = self.calls.len();
+        if !self.terms.contains_key(&Identity::of((identity, 0usize))) {
+            let setup = Setup { node: args.node, size, result_size, operands, settings };
+            self.calls.push(Call { kernel, setup, results, author: self.author.clone(), identity });
+        }
+        let result =
+            |index| self.intern(Identity::of((identity, index)), Form::Result { call, index });
+        Ok((0..results).map(result).collect())
+    }
+
+    /// Lowers one node.
+    pub fn apply(&mut self, args: &Args) -> Result<Value, Fault> {
+        match args.node.body {
+            Body::Build(build) => build(self, args),
+            Body::Smooth(kernel, _) => crate::nodes::smooth::build(self, args, kernel),
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Taking channels apart and putting them together. None of this touches a pixel.
+
+use super::spaces::{NAMES, assign, named};
+use crate::nodes::prelude::*;
+
+const NAME: Param =
+    Param::required("name", Kind::Text, "Such as `R`, `L` or `V`; a number from 0; or `alpha`");
+
+pub static CHANNEL: Node = Node {
+    name: "channel",
+    group: Group::Color,
+    summary: "One channel, as plain data",
+    help: "`node.L` is short for the same. The alpha of an opaque picture is 1.",
+    params: &[NAME],
+    body: Body::Build(|builder, args| {
+        args.image()
+            .channel(args.text("name"), builder.constant(1.0))
+            .map_err(|fault| fault.at("name"))
+    }),
+    ..Node::BASE
+};
+
+pub static SET_CHANNEL: Node = Node {
+    name: "set_channel",
+    group: Group::Color,
+    summary: "Replaces one channel",
+    help: "Setting `alpha` to the number 1 makes the picture opaque and drops the channel.",
+    ports: &[Port::IMAGE, Port::required("from", "One channel, or a number")],
+    params: &[NAME],
+    body: Body::Build(set_channel),
+    ..Node::BASE
+};
+
+fn set_channel(builder: &mut Builder, args: &Args) -> Result<Value, Fault> {
+    let (image, from, name) = (args.image(), args.value("from"), args.text("name"));
+    image.picture_size()?;
+    Value::common_size(&[image, from])?;
+    let term = lone(from).map_err(|fault| fault.at("from"))?;
+    let mut result = image.with(image.channels.clone());
+    if name.eq_ignore_ascii_case("alpha") {
+        result.alpha = Some(term).filter(|&term| builder.as_constant(term) != Some(1.0));
+    } else {
+        result.channels[image.channel_index(name).map_err(|fault| fault.at("name"))?] = term;
+    }
+    Ok(result)
+}
+
+fn lone(value: &Value) -> Result<Term, Fault> {
+    match value.channels[..] {
+        [term] => Ok(term),
+        _ => Err(Fault::new(format!(
+            "{} has {} channels, where one is needed",
+            value.named(),
+            value.channels.len()
+        ))
+        .help("pick one with `channel` or `luminance`")),
+    }
+}
+
+pub static MERGE: Node = Node {
+    name: "merge",
+    group: Group::Color,
+    summary: "Makes one picture of three channels",
+    help: "Without `space`, the result is in the space that the first channel was taken from.",
+    ports: &[Port::required("channels", "Three single channels or numbers").list()],
+    params: &[Param::optional("space", Kind::Choice(NAMES), "What the channels mean")],
+    body: Body::Build(merge),
+    ..Node::BASE
+};
+
+fn merge(_: &mut Builder, args: &Args) -> Result<Value, Fault> {
+    let parts = args.values("channels");
+    if parts.len() != 3 {
+        let fault = Fault::new(format!("`merge` takes three channels, not {}", parts.len()));
+        return Err(fault
+            .help("add transparency with `set_channel` and `name: alpha`")
+            .at("channels"));
+    }
+    let terms = parts.iter().map(|part| lone(part)).collect::<Result<_, _>>();
+    let merged = Value::leader(&parts)?.with(terms.map_err(|fault| fault.at("channels"))?);
+    merged.picture_size()?;
+    let origin = parts.iter().find_map(|part| part.taken_from.clone());
+    let origin = origin.filter(|space| space.channel_names().len() == 3).unwrap_or(Space::Data);
+    assign(merged, if args.get("space").is_some() { named(args.text("space")) } else { origin })
+}

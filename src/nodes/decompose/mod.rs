@@ -1,0 +1,7 @@
+//! Splitting a picture into a base and detail layers, with any smoother, and joining them.
+
+mod join;
+mod split;
+
+pub use join::RECOMBINE;
+pub use split::{DECOMPOSE, SMOOTH};

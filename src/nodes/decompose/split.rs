@@ -1,0 +1,146 @@
+use crate::nodes::declare::Extras;
+use crate::nodes::prelude::*;
+use crate::nodes::registry;
+
+const MOST_LEVELS: usize = 64;
+const USUAL_SCALE: f64 = 8.0;
+const USUAL_EDGE: f64 = 0.03;
+
+const SMOOTHER: Param =
+    Param::required("smoother", Kind::Text, "The name of any smoothing node").or("fast_wls");
+const SCALE: Param = Param::optional(
+    "scale",
+    Kind::Length(0.01..=1e5, Axis::LongerSide),
+    "The size of the detail to remove; 8 if only `edge` is given",
+);
+const EDGE: Param = Param::optional(
+    "edge",
+    Kind::Number(1e-5..=1e5),
+    "Steps well above this are kept as edges; 0.03 if only `scale` is given",
+);
+
+pub static SMOOTH: Node = Node {
+    name: "smooth",
+    group: Group::Decompose,
+    summary: "Any smoother, set by a scale and an edge contrast",
+    help: "Runs the node that `smoother` names. `scale` and `edge` are translated into that \
+           node's own parameters, so that a recipe can offer a choice of smoothers. The \
+           smoother's own ports and parameters can be given too, and take precedence.",
+    params: &[SMOOTHER, SCALE, EDGE],
+    extras: Extras::OfSmoother,
+    body: Body::Build(|builder, args| smooth_level(builder, args, args.image(), 0)),
+    ..Node::BASE
+};
+
+pub static DECOMPOSE: Node = Node {
+    name: "decompose",
+    group: Group::Decompose,
+    summary: "A base and detail layers that sum to the picture",
+    help: "Makes ever coarser pictures `level1`, `level2`, ... with a smoother. `detail1` is the \
+           image less `level1`, `detail2` is `level1` less `level2`, and so on; `base` is the last \
+           level. Reach them as `node.base` and `node.detail1`; the node's name alone gives the \
+           base, and all the layers to `recombine`.\n\n\
+           The smoother is set as for `smooth`, and any setting may be a list with a value for \
+           each level. A single `scale`, or a single strength such as `lambda`, is that of the \
+           first level and grows by `growth`.\n\n\
+           Source: Farbman, Fattal, Lischinski and Szeliski, 2008. `parallel` is their equation \
+           13, for detail and HDR; `cascade` is equation 14, for abstraction.\n\n\
+           Cost: one smoothing for each level.",
+    params: &[
+        SMOOTHER,
+        Param::optional(
+            "levels",
+            Kind::Integer(1.0..=MOST_LEVELS as f64),
+            "As long as the lists given, or else 2",
+        ),
+        Param::choice(
+            "scheme",
+            &["parallel", "cascade"],
+            "Smooth the image each time, or the last level",
+        ),
+        SCALE.per_level(),
+        EDGE.per_level(),
+        Param::number("growth", 2.0, 1.0..=100.0, "The ratio of one level's scale to the last"),
+    ],
+    extras: Extras::OfSmoother,
+    body: Body::Build(decompose),
+    ..Node::BASE
+};
+
+fn decompose(builder: &mut Builder, args: &Args) -> Result<Value, Fault> {
+    let (name, mut finer) = (builder.author.name.clone(), args.image().clone());
+    let mut parts = Vec::new();
+    for level in 0..level_count(args)? {
+        builder.author.name = format!("{name}.level{}", level + 1).into();
+        let source = if args.text("scheme") == "cascade" { &finer } else { args.image() };
+        let coarser = smooth_level(builder, args, source, level)?;
+        builder.author.name = name.clone();
+        let detail = builder.zip([&finer, &coarser], |b, terms| b.op(Op::Subtract, terms))?;
+        parts.push((format!("detail{}", level + 1), detail.in_space(Space::Data)));
+        parts.push((format!("level{}", level + 1), coarser.clone()));
+        finer = coarser;
+    }
+    parts.push(("base".into(), finer.clone()));
+    Ok(Value { parts: parts.into(), ..finer })
+}
+
+fn level_count(args: &Args) -> Result<usize, Fault> {
+    let lists = || args.given.iter().filter(|(_, arg)| matches!(arg, Arg::List(_)));
+    let listed = lists().next().map_or(2, |(_, list)| list.items().len().min(MOST_LEVELS));
+    let levels = args.fixed("levels")?.map_or(listed, |levels| levels as usize);
+    match lists().find(|(_, list)| list.items().len() != levels) {
+        None => Ok(levels),
+        Some((name, list)) => {
+            let message = format!("`{name}` has {} values for {levels} levels", list.items().len());
+            Err(Fault::new(message).help("give one value, or one for each level").at(name))
+        }
+    }
+}
+
+fn smooth_level(
+    builder: &mut Builder,
+    args: &Args,
+    source: &Value,
+    level: usize,
+) -> Result<Value, Fault> {
+    let smoother = registry::smoother_of(args.node, args.get("smoother"))?.expect("it has one");
+    let Body::Smooth(_, tuning) = smoother.body else { unreachable!("smoothers have a tuning") };
+    let growth = args.fixed("growth")?.unwrap_or(1.0);
+    let at_level = |name: &str, level: usize, growth: f64, usual: f64| match args.get(name) {
+        Some(Arg::List(items)) => Args::fixed_item(name, &items[level]),
+        _ => Ok(args.fixed(name)?.unwrap_or(usual) * growth.powi(level as i32)),
+    };
+    let tuned = |level| -> Result<_, Fault> {
+        let scale = at_level("scale", level, growth, USUAL_SCALE)?.min(1e5);
+        Ok(tuning(scale, at_level("edge", level, 1.0, USUAL_EDGE)?))
+    };
+    let (first, here) = (tuned(0)?, tuned(level)?);
+    let (strength, gain) = (here[0].0, here[0].1 / first[0].1);
+    let gain = if gain.is_finite() { gain } else { 1.0 };
+    let use_tuning = args.get("scale").or(args.get("edge")).is_some();
+
+    let mut given = vec![(smoother.ports[0].name.to_owned(), Arg::Link(source.clone()))];
+    for port in &smoother.ports[1..] {
+        given.extend(args.get(port.name).map(|arg| (port.name.to_owned(), arg.clone())));
+    }
+    for param in smoother.params {
+        let own = args.get(param.name).filter(|_| args.node.param(param.name).is_none());
+        let from_tuning = here.iter().find(|(name, _)| use_tuning && *name == param.name);
+        let gain = if param.name == strength { gain } else { 1.0 };
+        let arg = match (own, from_tuning) {
+            (Some(Arg::List(items)), _) => items[level].clone(),
+            (None, Some((_, number))) => Arg::Number(param.kind.fit(*number)),
+            _ => match own.cloned().or(param.default()) {
+                Some(Arg::Number(number)) => Arg::Number(param.kind.fit(number * gain)),
+                Some(Arg::Link(value)) => {
+                    Arg::Link(builder.zip([&value], |b, [v]| b.with(Op::Multiply, v, gain))?)
+                }
+                Some(other) => other,
+                None => continue,
+            },
+        };
+        given.push((param.name.to_owned(), arg));
+    }
+    let args = Args::new(builder, smoother, given)?;
+    builder.apply(&args)
+}

@@ -1,0 +1,56 @@
+use crate::kernels::geometry;
+use crate::nodes::prelude::*;
+
+pub static NODE: Node = Node {
+    name: "crop",
+    group: Group::Geometry,
+    summary: "Cuts out a rectangle",
+    help: "Percentages are of the picture's width or height. The rectangle must lie inside the picture.",
+    params: &[
+        Param::required("x", Kind::Length(0.0..=1e9, Axis::Width), "The left edge").or("0"),
+        Param::required("y", Kind::Length(0.0..=1e9, Axis::Height), "The top edge").or("0"),
+        Param::optional(
+            "width",
+            Kind::Length(1.0..=1e9, Axis::Width),
+            "To the right edge if not given",
+        ),
+        Param::optional(
+            "height",
+            Kind::Length(1.0..=1e9, Axis::Height),
+            "To the bottom if not given",
+        ),
+    ],
+    body: Body::Build(crop),
+    ..Node::BASE
+};
+
+const KERNEL: Kernel = Kernel {
+    run: |work| {
+        let (left, top) = (work.number("x") as usize, work.number("y") as usize);
+        let crop = |plane: &&[f32]| geometry::crop(plane, work.size, left, top, work.result_size);
+        work.image().iter().map(crop).collect()
+    },
+    scratch: |_| 0,
+};
+
+fn crop(builder: &mut Builder, args: &Args) -> Result<Value, Fault> {
+    let image = args.image();
+    let size = image.picture_size()?;
+    // The start is rounded down, so that shares which add up to the whole always fit.
+    let span = |start: &str, length: &str, side: usize| {
+        let from = args.fixed(start)?.unwrap_or(0.0) as usize;
+        let len =
+            args.fixed(length)?.map_or(side.saturating_sub(from).max(1), |n| n.round() as usize);
+        if from + len <= side {
+            return Ok(len);
+        }
+        let message = format!(
+            "`{start}` + `{length}` is {}, but {} is only {size}",
+            from + len,
+            image.named()
+        );
+        Err(Fault::new(message).help("use percentages to suit any size").at(length).for_this_size())
+    };
+    let cropped = Size::new(span("x", "width", size.width)?, span("y", "height", size.height)?);
+    super::reshape(builder, args, KERNEL, image, cropped)
+}

@@ -1,0 +1,28 @@
+//! Smoothers. Each acts on the values that it is given and converts nothing.
+
+pub mod fast_wls;
+
+mod transparency;
+
+pub use transparency::without_hidden_colour;
+
+use super::prelude::*;
+
+pub fn build(builder: &mut Builder, args: &Args, kernel: Kernel) -> Result<Value, Fault> {
+    let image = args.image();
+    let size = image.picture_size().map_err(|fault| fault.at("image"))?;
+    let mut operands = Vec::new();
+    for port in args.node.ports {
+        if let Some(value) = args.optional(port.name) {
+            operands.push((port.name, without_hidden_colour(builder, value)?));
+        }
+    }
+    let operands: Vec<_> = operands.iter().map(|(port, value)| (*port, value)).collect();
+    let smoothed = builder.call(args, kernel, &operands, (image.channels.len(), size))?;
+    // Flat channels stay flat and equal ones equal. Saying so keeps a grey picture grey.
+    let result = |term: &Term| match image.channels.iter().position(|other| other == term) {
+        Some(first) if builder.as_constant(*term).is_none() => smoothed[first],
+        _ => *term,
+    };
+    Ok(image.with(image.channels.iter().map(result).collect()))
+}

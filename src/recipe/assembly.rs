@@ -1,0 +1,180 @@
+//! A graph being put together from a recipe and the recipes that it calls.
+
+use super::library::{Body, Definition, Library};
+use super::{Input, Interface, script, yaml};
+use crate::graph::{Binding, Graph, Link, Lowering, MOST_NODES, Mistakes, Output, Place, Source};
+use crate::nodes::declare::{Arg, Fault};
+use crate::nodes::registry;
+use std::sync::Arc;
+
+const DEEPEST: usize = 32;
+
+#[derive(Clone)]
+pub struct Assembly {
+    pub graph: Graph,
+    /// Answers a script's questions about its pictures.
+    pub lowering: Lowering,
+    pub library: Arc<Library>,
+    /// The text of every recipe used.
+    pub sources: Vec<Arc<Source>>,
+    /// What scripts printed.
+    pub printed: Vec<String>,
+    /// The recipes being built, outermost first.
+    pub callers: Vec<Arc<Definition>>,
+    calls: usize,
+}
+
+/// One use of a recipe.
+pub struct Invocation<'a> {
+    /// Goes before the names of its nodes.
+    pub prefix: &'a str,
+    pub given: Vec<Binding>,
+    pub place: Option<&'a Place>,
+}
+
+impl Assembly {
+    pub fn new(library: Arc<Library>) -> Self {
+        let (graph, lowering) = Default::default();
+        Self {
+            graph,
+            lowering,
+            library,
+            sources: Vec::new(),
+            printed: Vec::new(),
+            callers: Vec::new(),
+            calls: 0,
+        }
+    }
+
+    /// An empty assembly for trying a recipe out, which still sees cycles through its callers.
+    pub fn for_trial(&self) -> Self {
+        Self { callers: self.callers.clone(), ..Self::new(self.library.clone()) }
+    }
+
+    /// Notes that `definition` is being built, until its caller pops it from `callers`.
+    pub fn enter(
+        &mut self,
+        definition: &Arc<Definition>,
+        place: Option<&Place>,
+    ) -> Result<(), Mistakes> {
+        self.calls += 1;
+        let fault = if let Some(start) =
+            self.callers.iter().position(|c| Arc::ptr_eq(c, definition))
+        {
+            let path =
+                self.callers[start..].iter().chain([definition]).map(|d| d.source.name.as_str());
+            Fault::new(format!(
+                "the recipes form a cycle: {}",
+                path.collect::<Vec<_>>().join(" -> ")
+            ))
+        } else if self.callers.len() >= DEEPEST {
+            Fault::new(format!("recipes are nested more than {DEEPEST} deep"))
+        } else if self.is_exhausted() {
+            return Err(Fault::new(format!(
+                "the graph has more than {MOST_NODES} nodes and recipes"
+            ))
+            .into());
+        } else {
+            if !self.sources.iter().any(|source| Arc::ptr_eq(source, &definition.source)) {
+                self.sources.push(definition.source.clone());
+            }
+            self.callers.push(definition.clone());
+            return Ok(());
+        };
+        Err(Mistakes::one(fault, place))
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.calls > MOST_NODES || self.graph.vertex_count() >= MOST_NODES
+    }
+
+    pub fn interface(
+        &self,
+        definition: &Arc<Definition>,
+        place: Option<&Place>,
+    ) -> Result<Arc<Interface>, Mistakes> {
+        if definition.interface.get().is_none() {
+            let found = match &definition.body {
+                Body::Yaml(document) => Ok(document.interface.clone()),
+                Body::Script(_) => {
+                    let mut trial = self.for_trial();
+                    trial.enter(definition, place)?;
+                    script::discover(&trial)
+                }
+            };
+            let _ = definition.interface.set(found.map(Arc::new));
+        }
+        definition.interface.get().expect("just set").clone()
+    }
+
+    /// Adds a recipe's nodes, and returns its outputs.
+    pub fn call(
+        &mut self,
+        definition: &Arc<Definition>,
+        mut invocation: Invocation,
+    ) -> Result<Vec<Output>, Mistakes> {
+        let (name, place) = (&definition.name, invocation.place);
+        let interface = self.interface(definition, place)?;
+        interface.accept(name, &mut invocation.given)?;
+        let inputs = interface
+            .inputs
+            .iter()
+            .filter(|input| !input.optional)
+            .map(|i| (&i.name, "--input", "PATH"));
+        let params = interface
+            .params
+            .iter()
+            .filter(|p| p.default.is_none())
+            .map(|p| (&p.name, "--set", "VALUE"));
+        let mut mistakes = Mistakes::default();
+        for (key, flag, value) in
+            inputs.chain(params).filter(|(key, ..)| invocation.get(key).is_none())
+        {
+            let fault = Fault::new(format!("`{name}` needs `{key}`"));
+            mistakes.add(
+                if place.is_some() {
+                    fault
+                } else {
+                    fault.help(format!("give it with `{flag} {key}={value}`"))
+                },
+                place,
+            );
+        }
+        mistakes.or(())?;
+        self.enter(definition, place)?;
+        let outputs = match &definition.body {
+            Body::Yaml(document) => yaml::instantiate(self, document, &invocation),
+            Body::Script(_) => script::instantiate(self, invocation),
+        };
+        self.callers.pop();
+        outputs
+    }
+
+    /// What an input stands for inside its recipe; nothing if it is optional and left out.
+    pub fn bind_input(
+        &mut self,
+        input: &Input,
+        given: Option<&Arg<Link>>,
+    ) -> Result<Option<Arg<Link>>, Mistakes> {
+        match given {
+            Some(Arg::Link(link)) if input.data => {
+                let (assign, name) = (
+                    registry::find("assign").expect("a node"),
+                    self.graph.vertex(link.vertex).name.clone(),
+                );
+                let bindings =
+                    [("image", Arg::Link(link.clone())), ("space", Arg::Text("data".into()))];
+                let bindings = bindings.map(|(key, value)| Binding::new(key, value, None)).into();
+                Ok(Some(Arg::Link(self.graph.add_node(&name, assign, bindings, None)?)))
+            }
+            _ => Ok(given.cloned().or(input.default.map(Arg::Number))),
+        }
+    }
+}
+
+impl Invocation<'_> {
+    /// The last binding wins, so that `--set` overrides a preset.
+    pub fn get(&self, key: &str) -> Option<&Arg<Link>> {
+        self.given.iter().rev().find(|binding| binding.key == key).map(|binding| &binding.value)
+    }
+}

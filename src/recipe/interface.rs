@@ -1,0 +1,236 @@
+//! What a recipe offers its callers: inputs and parameters.
+
+use crate::graph::{Binding, Link, Mistakes, Preference};
+use crate::io::Format;
+use crate::nodes::declare::{Arg, Axis, Fault, Key, Kind};
+use crate::raster::Depth;
+
+#[derive(Clone, Debug, Default)]
+pub struct Interface {
+    pub description: String,
+    pub inputs: Vec<Input>,
+    pub params: Vec<Parameter>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Input {
+    pub name: String,
+    pub help: String,
+    pub optional: bool,
+    /// Whether its samples are plain data, which nothing converts.
+    pub data: bool,
+    /// A number that stands for it when it is not given.
+    pub default: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Parameter {
+    pub name: String,
+    pub help: String,
+    pub kind: Kind,
+    /// For text: what it may be, or nothing if it is free.
+    pub choices: Vec<String>,
+    pub default: Option<Arg<Link>>,
+}
+
+/// Names go into formulas and file names, so they hold nothing that could act there.
+pub fn check_name(what: &str, name: &str) -> Result<(), Fault> {
+    let first = |c: char| c.is_alphabetic() || c == '_';
+    let rest = |c: char| c.is_alphanumeric() || c == '_' || c == '-';
+    if name.starts_with(first) && name.chars().all(rest) && name.len() <= 100 {
+        return Ok(());
+    }
+    Err(Fault::new(format!("`{name}` cannot be the name of {what}"))
+        .help("use up to 100 letters, digits, `_` and `-`, and start with a letter"))
+}
+
+/// Hands each option to `set`, and ties its faults to that option.
+fn each_option(
+    options: &[Binding],
+    mut set: impl FnMut(&str, &Arg<Link>) -> Result<(), Fault>,
+) -> Result<(), Mistakes> {
+    let mut mistakes = Mistakes::default();
+    for option in options {
+        if let Err(fault) = set(&option.key, &option.value) {
+            let about_value = fault.key.is_some();
+            mistakes.add(fault, if about_value { &option.place } else { &option.key_place });
+        }
+    }
+    mistakes.or(())
+}
+
+fn flag(key: &str, value: &Arg<Link>) -> Result<bool, Fault> {
+    Ok(Kind::Flag.accept(key, value.clone())? == Arg::Flag(true))
+}
+
+fn number(key: &str, value: &Arg<Link>) -> Result<f64, Fault> {
+    match Kind::ANY_NUMBER.accept(key, value.clone())? {
+        Arg::Number(number) => Ok(number),
+        _ => Err(Fault::new(format!("`{key}` must be a plain number")).at(key)),
+    }
+}
+
+impl Input {
+    pub const OPTIONS: [&str; 4] = ["help", "optional", "data", "default"];
+
+    pub fn declare(name: &str, options: &[Binding]) -> Result<Self, Mistakes> {
+        let mut input = Self { name: name.into(), ..Self::default() };
+        each_option(options, |key, value| {
+            match key {
+                "help" => input.help = value.to_string(),
+                "optional" => input.optional = flag(key, value)?,
+                "data" => input.data = flag(key, value)?,
+                "default" => input.default = Some(number(key, value)?),
+                _ => return Err(Fault::unknown("key of an input:", key, Self::OPTIONS)),
+            }
+            Ok(())
+        })?;
+        Ok(Self { optional: input.optional || input.default.is_some(), ..input })
+    }
+}
+
+impl Parameter {
+    pub const OPTIONS: [&str; 6] = ["default", "min", "max", "help", "type", "choices"];
+    pub const TYPES: &[&str] = &["number", "integer", "length", "flag", "text", "list", "smoother"];
+
+    pub fn declare(name: &str, options: &[Binding]) -> Result<Self, Mistakes> {
+        let (mut min, mut max) = Kind::UNBOUNDED.into_inner();
+        let (mut help, mut choices, mut stated) = (String::new(), Vec::new(), None);
+        each_option(options, |key, value| {
+            match key {
+                "default" => {}
+                "min" => min = number(key, value)?,
+                "max" => max = number(key, value)?,
+                "help" => help = value.to_string(),
+                "type" => {
+                    stated = Some(Kind::Choice(Self::TYPES).accept(key, value.clone())?.to_string())
+                }
+                "choices" => choices = value.items().iter().map(Arg::to_string).collect(),
+                _ => return Err(Fault::unknown("key of a parameter:", key, Self::OPTIONS)),
+            }
+            Ok(())
+        })?;
+        let default = options.iter().find(|option| option.key == "default");
+        let bounded = (min..=max) != Kind::UNBOUNDED;
+        let guessed = || match default.map(|option| &option.value) {
+            _ if !choices.is_empty() => "text",
+            Some(Arg::Flag(_)) => "flag",
+            Some(Arg::List(_)) => "list",
+            Some(Arg::Percent(_)) => "length",
+            Some(Arg::Text(text))
+                if !text.trim().starts_with(|c: char| "0123456789+-.".contains(c)) && !bounded =>
+            {
+                "text"
+            }
+            Some(Arg::Text(text)) if text.trim().ends_with('%') => "length",
+            _ => "number",
+        };
+        let kind = match stated.as_deref().unwrap_or(guessed()) {
+            "integer" => Kind::Integer(min..=max),
+            "length" => Kind::Length(min..=max, Axis::LongerSide),
+            "flag" => Kind::Flag,
+            "list" => Kind::List,
+            "text" => Kind::Text,
+            "smoother" => {
+                choices =
+                    crate::nodes::registry::smoothers().map(|node| node.name.into()).collect();
+                Kind::Text
+            }
+            _ => Kind::Number(min..=max),
+        };
+        let param = Self { name: name.into(), help, kind, choices, default: None };
+        let checked =
+            |o: &Binding| param.accept(o.value.clone()).map_err(|f| Mistakes::one(f, &o.place));
+        Ok(Self { default: default.map(checked).transpose()?, ..param })
+    }
+
+    pub fn accept(&self, given: Arg<Link>) -> Result<Arg<Link>, Fault> {
+        let accepted = self.kind.accept(&self.name, given.clone());
+        match (&self.kind, accepted) {
+            // It may be meant for a length; the node that gets it will say if not.
+            (Kind::Number(range), Err(fault)) => Kind::Length(range.clone(), Axis::LongerSide)
+                .accept(&self.name, given)
+                .or(Err(fault)),
+            (_, Ok(Arg::Text(text)))
+                if !self.choices.is_empty() && !self.choices.contains(&text) =>
+            {
+                Err(Fault::unknown(&format!("value of `{}`:", self.name), &text, &self.choices))
+            }
+            (_, accepted) => accepted,
+        }
+    }
+
+    pub fn describe(&self) -> String {
+        match self.choices.is_empty() {
+            true => self.kind.describe(),
+            false => format!("one of {}", self.choices.join(", ")),
+        }
+    }
+}
+
+pub const OUTPUT_OPTIONS: [&str; 4] = ["help", "format", "depth", "space"];
+
+pub fn preference(options: &[Binding]) -> Result<Preference, Mistakes> {
+    let mut preference = Preference::default();
+    each_option(options, |key, value| {
+        let text = value.to_string();
+        let unknown = |known: &[&str]| Fault::unknown(key, &text, known).at(key);
+        match key {
+            "help" => {}
+            "format" => {
+                preference.format = Some(
+                    Format::from_extension(&text).ok_or_else(|| unknown(&Format::extensions()))?,
+                );
+            }
+            "depth" => {
+                preference.depth = Some(
+                    Depth::from_name(&text).ok_or_else(|| unknown(&Depth::ALL.map(Depth::name)))?,
+                );
+            }
+            "space" if text == "srgb" || text == "input" => preference.srgb = text == "srgb",
+            "space" => return Err(unknown(&["input", "srgb"])),
+            _ => return Err(Fault::unknown("key of an output:", key, OUTPUT_OPTIONS)),
+        }
+        Ok(())
+    })?;
+    Ok(preference)
+}
+
+impl Interface {
+    pub fn input(&self, name: &str) -> Option<&Input> {
+        self.inputs.iter().find(|input| input.name == name)
+    }
+
+    pub fn param(&self, name: &str) -> Option<&Parameter> {
+        self.params.iter().find(|param| param.name == name)
+    }
+
+    /// Checks a caller's bindings, and reads their text as the declared kinds.
+    pub fn accept(&self, recipe: &str, given: &mut [Binding]) -> Result<(), Mistakes> {
+        let mut mistakes = Mistakes::default();
+        for Binding { key, value, key_place, place } in given {
+            let accepted = match (self.param(key), self.input(key)) {
+                (Some(param), _) => param.accept(value.clone()),
+                (_, Some(_)) => {
+                    Key::Port(&crate::nodes::declare::Port::IMAGE).accept(key, value.clone())
+                }
+                _ => {
+                    let params = self.params.iter().map(|param| &param.name);
+                    let known = params.chain(
+                        self.inputs.iter().skip(usize::from(place.is_none())).map(|i| &i.name),
+                    );
+                    mistakes.add(
+                        Fault::unknown(&format!("parameter of `{recipe}`:"), key, known),
+                        &*key_place,
+                    );
+                    continue;
+                }
+            };
+            match accepted {
+                Ok(accepted) => *value = accepted,
+                Err(fault) => mistakes.add(fault, &*place),
+            }
+        }
+        mistakes.or(())
+    }
+}

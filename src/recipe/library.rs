@@ -1,0 +1,229 @@
+//! Finds recipes, by path, then on `SELVEDGE_PATH`, then built in, and reads each once.
+
+use super::{Interface, builtin, script, text, yaml};
+use crate::graph::{Mistakes, Place, Source};
+use crate::nodes::declare::{Fault, Node};
+use crate::nodes::registry;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+const EXTENSIONS: [&str; 3] = ["yaml", "yml", "rhai"];
+
+pub enum Body {
+    Yaml(yaml::Document),
+    Script(script::Script),
+}
+
+pub struct Definition {
+    pub name: String,
+    pub source: Arc<Source>,
+    /// `None` if it is built in, or came from memory.
+    pub path: Option<PathBuf>,
+    pub body: Body,
+    /// A script's is found by running it.
+    pub interface: OnceLock<Result<Arc<Interface>, Mistakes>>,
+}
+
+/// What an `op` names.
+#[derive(Clone)]
+pub enum Callee {
+    Node(&'static Node),
+    Recipe(Arc<Definition>),
+}
+
+pub struct Library {
+    search_path: Vec<PathBuf>,
+    loaded: Mutex<HashMap<PathBuf, Arc<Definition>>>,
+}
+
+impl Definition {
+    /// The source's name says which language it is in.
+    pub fn parse(source: Arc<Source>, path: Option<PathBuf>) -> Result<Arc<Self>, Mistakes> {
+        let file = Path::new(&source.name);
+        let body = match extension(file).as_deref() {
+            Some("rhai") => Body::Script(script::Script::parse(&source)?),
+            _ => Body::Yaml(yaml::Document::parse(&source)?),
+        };
+        let name = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        Ok(Arc::new(Self { name, source, path, body, interface: OnceLock::new() }))
+    }
+}
+
+fn extension(path: &Path) -> Option<String> {
+    Some(path.extension()?.to_str()?.to_lowercase())
+}
+
+fn is_recipe_file(path: &Path) -> bool {
+    extension(path).is_some_and(|extension| EXTENSIONS.contains(&extension.as_str()))
+}
+
+impl Library {
+    pub fn from_environment() -> Self {
+        let variable = std::env::var_os("SELVEDGE_PATH").unwrap_or_default();
+        let folders =
+            std::env::split_paths(&variable).filter(|folder| !folder.as_os_str().is_empty());
+        Self { search_path: folders.collect(), loaded: Mutex::default() }
+    }
+
+    /// The recipe files on the search path.
+    pub fn on_search_path(&self) -> Vec<PathBuf> {
+        let listing = |folder: &PathBuf| {
+            let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+            let mut files: Vec<_> =
+                entries.map(|entry| entry.path()).filter(|p| is_recipe_file(p)).collect();
+            files.sort();
+            files
+        };
+        self.search_path.iter().flat_map(listing).collect()
+    }
+
+    /// Of the recipes that can be named without a path.
+    pub fn names(&self) -> Vec<String> {
+        let stem = |file: PathBuf| Some(file.file_stem()?.to_str()?.to_owned());
+        let own = self
+            .on_search_path()
+            .into_iter()
+            .filter_map(stem)
+            .filter(|name| !name.starts_with('.'));
+        own.chain(builtin::names().map(String::from))
+            .collect::<indexmap::IndexSet<_>>()
+            .into_iter()
+            .collect()
+    }
+
+    /// What the user names on the command line, where any file will do.
+    pub fn open(&self, name: &Path) -> Result<Callee, Mistakes> {
+        if name.exists() && !name.is_dir() {
+            return self.load(name).map(Callee::Recipe);
+        }
+        self.resolve(&name.to_string_lossy(), None, None)
+    }
+
+    /// What `caller` names. A path is relative to the caller's folder.
+    pub fn resolve(
+        &self,
+        name: &str,
+        caller: Option<&Definition>,
+        place: Option<&Place>,
+    ) -> Result<Callee, Mistakes> {
+        if let Some(node) = registry::find(name) {
+            return Ok(Callee::Node(node));
+        }
+        let is_path = name.contains(['/', '\\']) || is_recipe_file(Path::new(name));
+        self.find(name, is_path, &EXTENSIONS, caller, place).map(Callee::Recipe)
+    }
+
+    /// A script that `caller` imports, whose extension may be left out.
+    pub fn import(
+        &self,
+        name: &str,
+        caller: Option<&Definition>,
+        place: Option<&Place>,
+    ) -> Result<Arc<Definition>, Mistakes> {
+        self.find(name, true, &["rhai"], caller, place)
+    }
+
+    fn find(
+        &self,
+        name: &str,
+        is_path: bool,
+        extensions: &[&str],
+        caller: Option<&Definition>,
+        place: Option<&Place>,
+    ) -> Result<Arc<Definition>, Mistakes> {
+        let own_path = caller.and_then(|caller| caller.path.as_deref());
+        let is_built_in =
+            caller.is_some_and(|c| c.path.is_none() && builtin::find(&c.source.name).is_some());
+        let own_folder = own_path.and_then(Path::parent).unwrap_or(Path::new(""));
+        let folders = is_path
+            .then_some(own_folder)
+            .into_iter()
+            .chain(self.search_path.iter().map(PathBuf::as_path));
+        let files: Vec<String> = match is_recipe_file(Path::new(name)) {
+            true => vec![name.into()],
+            false => extensions
+                .iter()
+                .flat_map(|e| [format!("{name}.{e}"), format!("{name}.{}", e.to_uppercase())])
+                .collect(),
+        };
+        let mut candidates = folders.flat_map(|folder| files.iter().map(|file| folder.join(file)));
+        // A recipe may wrap the built-in one whose name it takes.
+        let usable = |path: &PathBuf| {
+            !is_built_in && path.is_file() && (is_path || Some(&**path) != own_path)
+        };
+        if let Some(path) = candidates.find(usable) {
+            return self.load_for_recipe(&path.components().collect::<PathBuf>(), place);
+        }
+        if let Some((file, text)) = builtin::find(name) {
+            let parse = || Definition::parse(text::decode(file, text.as_bytes())?, None);
+            return self.once(Path::new(file), parse);
+        }
+        let fault = match is_path {
+            true => {
+                Fault::new(format!("there is no recipe file {}", own_folder.join(name).display()))
+                    .help(format!(
+                        "a recipe ends in .{}, and is also sought on SELVEDGE_PATH",
+                        extensions.join(" or .")
+                    ))
+            }
+            false => {
+                let nodes = registry::NODES.iter().map(|node| node.name.to_owned());
+                let mut fault = Fault::unknown("node or recipe", name, nodes.chain(self.names()));
+                fault
+                    .help
+                    .get_or_insert("`selvedge nodes` and `selvedge recipes` list them".into());
+                fault
+            }
+        };
+        Err(Mistakes::one(fault, place))
+    }
+
+    /// A recipe reaches only other recipes, and cannot get any other file quoted in an error.
+    fn load_for_recipe(
+        &self,
+        path: &Path,
+        place: Option<&Place>,
+    ) -> Result<Arc<Definition>, Mistakes> {
+        let refusal =
+            || Mistakes::one(Fault::new(format!("{} is not a recipe", path.display())), place);
+        if !path.canonicalize().is_ok_and(|target| is_recipe_file(&target)) {
+            return Err(refusal());
+        }
+        self.load(path).map_err(|mistakes| {
+            let quoted = mistakes.0.iter().find_map(|mistake| mistake.place.as_ref());
+            let is_foreign = |place: &Place| {
+                !place.source.text.contains("outputs") && !place.source.name.ends_with("rhai")
+            };
+            if quoted.is_some_and(is_foreign) { refusal() } else { mistakes }
+        })
+    }
+
+    fn load(&self, path: &Path) -> Result<Arc<Definition>, Mistakes> {
+        let key = path.canonicalize().unwrap_or(path.into());
+        self.once(&key, || Definition::parse(text::read(path)?, Some(path.into())))
+    }
+
+    fn once(
+        &self,
+        key: &Path,
+        load: impl FnOnce() -> Result<Arc<Definition>, Mistakes>,
+    ) -> Result<Arc<Definition>, Mistakes> {
+        let mut loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
+        if !loaded.contains_key(key) {
+            loaded.insert(key.into(), load()?);
+        }
+        Ok(loaded[key].clone())
+    }
+
+    pub fn definition_of(&self, source: &Arc<Source>) -> Option<Arc<Definition>> {
+        let loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
+        loaded.values().find(|definition| Arc::ptr_eq(&definition.source, source)).cloned()
+    }
+
+    /// Every recipe file read so far.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
+        loaded.values().filter_map(|definition| definition.path.clone()).collect()
+    }
+}

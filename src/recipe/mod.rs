@@ -1,0 +1,17 @@
+//! Recipes: finding them, and the YAML and Rhai front ends that turn them into a graph.
+
+mod assembly;
+pub mod builtin;
+mod interface;
+mod library;
+pub mod preset;
+pub mod reference;
+pub mod schema;
+mod script;
+mod single_node;
+mod text;
+mod top;
+mod yaml;
+
+pub use interface::{Input, Interface, Parameter};
+pub use top::{Built, Recipe};

@@ -1,0 +1,25 @@
+//! Parameter files: `version: 1` and a `params` mapping, in YAML or JSON.
+
+use super::text;
+use super::yaml::{Tree, check_version};
+use crate::graph::{Binding, Mistakes};
+use crate::nodes::declare::Fault;
+use std::path::Path;
+
+/// A file of bare `name: value` lines is read too.
+pub fn read(path: &Path) -> Result<Vec<Binding>, Mistakes> {
+    let tree = Tree::parse(&text::read(path)?)?;
+    check_version(&tree)?;
+    let Some(params) = tree.get("params") else {
+        return tree.bindings("a parameter file", &["version"]);
+    };
+    let (known, mut mistakes) = (["version", "description", "params"], Mistakes::default());
+    for entry in tree.entries("a parameter file")? {
+        if !known.contains(&entry.key.as_str()) {
+            mistakes
+                .add(Fault::unknown("key of a parameter file:", &entry.key, known), &entry.place);
+        }
+    }
+    mistakes.or(())?;
+    params.bindings("`params`", &[])
+}

@@ -1,0 +1,134 @@
+//! `param`, `input`, `output`, `description` and `version`.
+
+use super::session::Session;
+use super::values::{self, Image};
+use crate::graph::{Binding, Mistakes, Output, Place};
+use crate::nodes::declare::{Arg, Fault, Kind};
+use crate::recipe::interface::{check_name, preference};
+use crate::recipe::{Input, Parameter};
+use rhai::{Dynamic, Engine, INT, Map, NativeCallContext as Context};
+
+const VERSION: INT = 1;
+const MOST_DECLARATIONS: usize = 1000;
+
+pub fn register(engine: &mut Engine) {
+    engine.register_fn("param", |c: Context, name: &str, default: Dynamic| {
+        Session::with(&c, |session, place| param(session, place, name, &default, &Map::new()))
+    });
+    engine.register_fn("param", |c: Context, name: &str, default: Dynamic, options: Map| {
+        Session::with(&c, |session, place| param(session, place, name, &default, &options))
+    });
+    engine.register_fn("input", |c: Context, name: &str| {
+        Session::with(&c, |session, place| input(session, place, name, &Map::new()))
+    });
+    engine.register_fn("input", |c: Context, name: &str, options: Map| {
+        Session::with(&c, |session, place| input(session, place, name, &options))
+    });
+    engine.register_fn("output", |c: Context, name: &str, image: Image| {
+        Session::with(&c, |session, place| output(session, place, name, image, &Map::new()))
+    });
+    engine.register_fn("output", |c: Context, name: &str, image: Image, options: Map| {
+        Session::with(&c, |session, place| output(session, place, name, image, &options))
+    });
+    engine.register_fn("description", |c: Context, text: &str| {
+        Session::with(&c, |session, _| {
+            session.interface.description = text.into();
+            Ok(())
+        })
+    });
+    engine.register_fn("version", |c: Context, version: INT| {
+        let fault = Fault::new(format!("this release reads version {VERSION}, not `{version}`"));
+        let fault = fault.help("a later version needs a newer selvedge");
+        Session::with(&c, |_, _| if version == VERSION { Ok(()) } else { Err(fault.into()) })
+    });
+}
+
+fn check(session: &Session, what: &str, name: &str) -> Result<(), Fault> {
+    let declared =
+        session.interface.params.len() + session.interface.inputs.len() + session.outputs.len();
+    if declared >= MOST_DECLARATIONS {
+        return Err(Fault::new(format!(
+            "the script has more than {MOST_DECLARATIONS} inputs, parameters and outputs"
+        )));
+    }
+    check_name(what, name)
+}
+
+fn given<'a>(session: &'a Session, name: &str) -> Option<&'a Binding> {
+    session.given.iter().find(|binding| binding.key == name)
+}
+
+fn param(
+    session: &mut Session,
+    place: &Place,
+    name: &str,
+    default: &Dynamic,
+    options: &Map,
+) -> Result<Dynamic, Mistakes> {
+    check(session, "a parameter", name)?;
+    let mut options = values::bindings(options, place)?;
+    options.push(Binding::new("default", values::to_arg(default)?, Some(place)));
+    let param = Parameter::declare(name, &options)?;
+    let value = match given(session, name) {
+        Some(set) => {
+            param.accept(set.value.clone()).map_err(|fault| Mistakes::one(fault, &set.place))?
+        }
+        None => param.default.clone().expect("it was just given one"),
+    };
+    let whole = default.is_int() || matches!(param.kind, Kind::Integer(_));
+    if session.interface.param(name).is_none() {
+        session.interface.params.push(param);
+    }
+    Ok(values::from_arg(&value, whole))
+}
+
+fn input(
+    session: &mut Session,
+    place: &Place,
+    name: &str,
+    options: &Map,
+) -> Result<Dynamic, Mistakes> {
+    check(session, "an input", name)?;
+    let input = Input::declare(name, &values::bindings(options, place)?)?;
+    let is_first = session.interface.inputs.first().is_none_or(|first| first.name == name);
+    if let Some(layout) = session.stand_in.clone()
+        && given(session, name).is_none()
+    {
+        // The colour stand-in brings the optional inputs along, and the grey one does not.
+        session.has_looked |= input.optional;
+        if is_first || !input.optional || layout.channels == 3 {
+            session.assembly.lowering.inputs.push(layout);
+            let link = session.assembly.graph.add_input(name);
+            session.given.push(Binding::new(name, Arg::Link(link), None));
+        }
+    }
+    let value = given(session, name).map(|binding| binding.value.clone());
+    let bound = session.assembly.bind_input(&input, value.as_ref())?;
+    if session.interface.input(name).is_none() {
+        session.interface.inputs.push(input);
+    }
+    Ok(bound.map_or(Dynamic::UNIT, |value| values::from_arg(&value, false)))
+}
+
+fn output(
+    session: &mut Session,
+    place: &Place,
+    name: &str,
+    image: Image,
+    options: &Map,
+) -> Result<(), Mistakes> {
+    check(session, "an output", name)?;
+    if session.outputs.iter().any(|output| output.name == name) {
+        return Err(Fault::new(format!("there are two outputs named `{name}`"))
+            .help("rename one")
+            .into());
+    }
+    let preference = preference(&values::bindings(options, place)?)?;
+    session.outputs.push(Output {
+        name: name.into(),
+        link: image.0,
+        preference,
+        place: Some(place.clone()),
+    });
+    Ok(())
+}

@@ -1,0 +1,116 @@
+//! The state of the script that is running on this thread.
+
+use super::errors;
+use crate::graph::{Binding, Link, Mistakes, Output, Place, Role};
+use crate::nodes::declare::Node;
+use crate::raster::Layout;
+use crate::recipe::Interface;
+use crate::recipe::assembly::Assembly;
+use petgraph::graph::NodeIndex;
+use rhai::{EvalAltResult, NativeCallContext, Position};
+use std::cell::Cell;
+use std::collections::{HashMap, HashSet};
+
+thread_local! {
+    /// Empty while a native function has it, so that a script which that calls can set its own.
+    static CURRENT: Cell<Option<Box<Session>>> = const { Cell::new(None) };
+}
+
+pub struct Session {
+    pub assembly: Assembly,
+    pub prefix: String,
+    pub given: Vec<Binding>,
+    /// While the script is only being explored, what stands in for each input.
+    pub stand_in: Option<Layout>,
+    /// What it has declared so far.
+    pub interface: Interface,
+    pub outputs: Vec<Output>,
+    /// Whether it asked about a picture, so that another one might take it another way.
+    pub has_looked: bool,
+    pub hit_limit: bool,
+    pub modules: HashMap<String, rhai::Shared<rhai::Module>>,
+    named: HashSet<NodeIndex>,
+}
+
+pub type Outcome<T> = Result<T, Box<EvalAltResult>>;
+
+impl Session {
+    pub fn new(
+        assembly: Assembly,
+        prefix: &str,
+        given: Vec<Binding>,
+        stand_in: Option<Layout>,
+    ) -> Self {
+        let (interface, outputs, modules, named) = Default::default();
+        let prefix = prefix.to_owned();
+        Self {
+            assembly,
+            prefix,
+            given,
+            stand_in,
+            interface,
+            outputs,
+            has_looked: false,
+            hit_limit: false,
+            modules,
+            named,
+        }
+    }
+
+    /// Makes this the current session while `work` runs.
+    pub fn around<T>(self, work: impl FnOnce() -> T) -> (Self, T) {
+        CURRENT.set(Some(Box::new(self)));
+        let result = work();
+        (*CURRENT.take().expect("native functions put it back"), result)
+    }
+
+    /// Runs `work` on the current session, for a call at `position` in the script `source`.
+    pub fn at<T>(
+        source: Option<&str>,
+        position: Position,
+        work: impl FnOnce(&mut Self, &Place) -> Result<T, Mistakes>,
+    ) -> Outcome<T> {
+        let mut session = CURRENT.take().ok_or("no script is running")?;
+        let place = errors::place(&errors::source_named(&session.assembly, source), position);
+        let result = work(&mut session, &place);
+        CURRENT.set(Some(session));
+        result.map_err(|mut mistakes| {
+            mistakes
+                .0
+                .iter_mut()
+                .for_each(|mistake| drop(mistake.place.get_or_insert(place.clone())));
+            // A system error is one that the script cannot catch.
+            EvalAltResult::ErrorSystem(String::new(), Box::new(mistakes)).into()
+        })
+    }
+
+    pub fn with<T>(
+        context: &NativeCallContext,
+        work: impl FnOnce(&mut Self, &Place) -> Result<T, Mistakes>,
+    ) -> Outcome<T> {
+        Self::at(context.call_source(), context.call_position(), work)
+    }
+
+    /// A name for something new, such as `gaussian_3`.
+    pub fn fresh_name(&self, op: &str) -> String {
+        format!("{}{op}_{}", self.prefix, self.assembly.graph.vertex_count())
+    }
+
+    pub fn add(
+        &mut self,
+        node: &'static Node,
+        bindings: Vec<Binding>,
+        place: &Place,
+    ) -> Result<Link, Mistakes> {
+        let name = self.fresh_name(node.name);
+        self.assembly.graph.add_node(&name, node, bindings, Some(place))
+    }
+
+    /// The first name given to a node stands, and inputs keep their own.
+    pub fn name(&mut self, link: &Link, name: &str) {
+        let is_node = matches!(self.assembly.graph.vertex(link.vertex).role, Role::Node(..));
+        if is_node && self.named.insert(link.vertex) {
+            self.assembly.graph.rename(link.vertex, &format!("{}{name}", self.prefix));
+        }
+    }
+}

@@ -1,0 +1,239 @@
+//! The recipe of a run, with its settings.
+
+use super::assembly::{Assembly, Invocation};
+use super::library::{Callee, Definition, Library};
+use super::{Interface, single_node, text};
+use crate::color::{Curve, RgbSpace, Space};
+use crate::graph::{Binding, Graph, Lowering, Mistakes, Output, Preference, Role, Source};
+use crate::nodes::declare::{Arg, Extras, Fault};
+use crate::nodes::registry;
+use crate::raster::{Alpha, Depth, Layout, Size};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+#[derive(Clone)]
+pub struct Recipe {
+    library: Arc<Library>,
+    callee: Callee,
+    settings: Vec<Binding>,
+}
+
+/// A recipe's graph for inputs of given layouts.
+pub struct Built {
+    pub graph: Graph,
+    pub inputs: Vec<Layout>,
+    pub sources: Vec<Arc<Source>>,
+    pub printed: Vec<String>,
+}
+
+/// Stand-ins for a picture that is not at hand: a photograph, and a small grey HDR picture.
+pub(super) fn nominal_layouts() -> [Layout; 2] {
+    let (size, space) = (Size::new(6000, 4000), Space::Rgb(RgbSpace::srgb()));
+    let colour = Layout { size, channels: 3, alpha: Alpha::None, depth: Depth::U8, space };
+    let (size, space) = (Size::new(200, 300), Space::Grey(Curve::Linear));
+    [colour, Layout { size, channels: 1, alpha: Alpha::None, depth: Depth::Float, space }]
+}
+
+impl Recipe {
+    /// `name` is a file, a recipe's name or a node's.
+    pub fn open(name: &Path) -> Result<Self, Mistakes> {
+        let library = Arc::new(Library::from_environment());
+        Ok(Self { callee: library.open(name)?, library, settings: Vec::new() })
+    }
+
+    /// The extension of `file_name` says which language `text` is in.
+    pub fn from_text(file_name: &str, text: &str) -> Result<Self, Mistakes> {
+        let definition = Definition::parse(text::decode(file_name, text.as_bytes())?, None)?;
+        let library = Arc::new(Library::from_environment());
+        Ok(Self { callee: Callee::Recipe(definition), library, settings: Vec::new() })
+    }
+
+    /// Those on the search path, then those built in.
+    pub fn names() -> Vec<String> {
+        Library::from_environment().names()
+    }
+
+    pub fn name(&self) -> &str {
+        match &self.callee {
+            Callee::Node(node) => node.name,
+            Callee::Recipe(definition) => &definition.name,
+        }
+    }
+
+    /// `None` for a node.
+    pub fn source(&self) -> Option<&Source> {
+        match &self.callee {
+            Callee::Node(_) => None,
+            Callee::Recipe(definition) => Some(&definition.source),
+        }
+    }
+
+    /// The files that it has read so far, imports included.
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.library.files()
+    }
+
+    /// Replaces any earlier setting of that key. It is checked when the graph is built.
+    pub fn set(&mut self, setting: Binding) {
+        self.settings.retain(|earlier| earlier.key != setting.key);
+        self.settings.push(setting);
+    }
+
+    pub fn interface(&self) -> Result<Arc<Interface>, Mistakes> {
+        match &self.callee {
+            Callee::Recipe(definition) => {
+                Assembly::new(self.library.clone()).interface(definition, None)
+            }
+            Callee::Node(node) => {
+                let chosen = self.settings.iter().find(|setting| setting.key == "smoother");
+                let smoother = registry::smoother_of(node, chosen.map(|setting| &setting.value))?;
+                Ok(Arc::new(single_node::interface(node, smoother)))
+            }
+        }
+    }
+
+    /// The names of the main input and then of the `side` inputs, checked.
+    pub fn input_names(&self, side: &[&str]) -> Result<Vec<String>, Mistakes> {
+        let interface = self.interface()?;
+        let mut names = vec![interface.inputs[0].name.clone()];
+        let takes_any =
+            matches!(self.callee, Callee::Node(node) if node.extras == Extras::OfFormula);
+        for &name in side {
+            if names.iter().any(|known| known == name)
+                || self.settings.iter().any(|s| s.key == name && interface.input(name).is_some())
+            {
+                let fault = Fault::new(format!("the input `{name}` is given twice"));
+                return Err(fault
+                    .help(format!("the pictures to process already feed `{}`", names[0]))
+                    .into());
+            }
+            if interface.input(name).is_none() && !takes_any {
+                let known = interface.inputs[1..].iter().map(|input| &input.name);
+                return Err(Fault::unknown(
+                    &format!("side input of `{}`:", self.name()),
+                    name,
+                    known,
+                )
+                .into());
+            }
+            names.push(name.into());
+        }
+        Ok(names)
+    }
+
+    /// All the side inputs that are not set to a number, or only the required ones.
+    pub fn declared_inputs(&self, with_optional: bool) -> Result<Vec<String>, Mistakes> {
+        let interface = self.interface()?;
+        let wanted = interface.inputs[1..].iter().filter(|input| with_optional || !input.optional);
+        let unset = wanted.filter(|input| !self.settings.iter().any(|s| s.key == input.name));
+        self.input_names(&unset.map(|input| input.name.as_str()).collect::<Vec<_>>())
+    }
+
+    /// `layouts` has one for each of `names`.
+    pub fn build(&self, names: &[String], layouts: Vec<Layout>) -> Result<Built, Mistakes> {
+        let mut assembly = Assembly::new(self.library.clone());
+        assembly.lowering = Lowering::new(layouts.clone());
+        let mut given = self.settings.clone();
+        for name in names {
+            if given.iter().any(|setting| setting.key == *name) {
+                return Err(Fault::new(format!("`{name}` is an input, so it cannot be set")).into());
+            }
+            given.push(Binding::new(name, Arg::Link(assembly.graph.add_input(name)), None));
+        }
+        assembly.graph.outputs = match &self.callee {
+            Callee::Recipe(recipe) => {
+                assembly.call(recipe, Invocation { prefix: "", given, place: None })?
+            }
+            Callee::Node(node) => {
+                let link = assembly.graph.add_node(node.name, node, given, None)?;
+                vec![Output {
+                    name: "image".into(),
+                    link,
+                    preference: Preference::default(),
+                    place: None,
+                }]
+            }
+        };
+        let Assembly { graph, sources, printed, .. } = assembly;
+        Ok(Built { graph, inputs: layouts, sources, printed })
+    }
+
+    /// Builds and checks the graph for stand-in pictures: colour, grey, and the two mixed. A
+    /// mistake is one that none of them gets past.
+    pub fn rehearse(&self, names: &[String]) -> Result<Built, Mistakes> {
+        let [colour, grey] = nominal_layouts();
+        let large_grey = Layout { size: colour.size, ..grey.clone() };
+        let casts =
+            [(&colour, &colour), (&colour, &large_grey), (&large_grey, &colour), (&grey, &grey)];
+        let mut first_failure = None;
+        for (main, side) in casts.into_iter().step_by(if names.len() == 1 { 3 } else { 1 }) {
+            let layouts =
+                (0..names.len()).map(|i| if i == 0 { main } else { side }.clone()).collect();
+            let started = std::time::Instant::now();
+            match self.build(names, layouts).and_then(Built::checked) {
+                Ok(built) => return Ok(built),
+                Err(mistakes) => first_failure.get_or_insert(mistakes),
+            };
+            // A recipe that ran into a limit is not given the same time again.
+            if started.elapsed().as_secs() >= 1 {
+                break;
+            }
+        }
+        Err(first_failure.unwrap_or_default())
+    }
+}
+
+impl Built {
+    pub fn lowering(&self) -> Lowering {
+        Lowering::new(self.inputs.clone())
+    }
+
+    /// With side inputs, sizes that differ here may well agree for the real files.
+    fn checked(self) -> Result<Self, Mistakes> {
+        let mut mistakes = self.lowering().check(&self.graph).err().unwrap_or_default();
+        mistakes.0.retain(|mistake| self.inputs.len() == 1 || !mistake.fault.depends_on_size);
+        mistakes.or(self)
+    }
+
+    /// Changes when the text of a recipe, a value in the graph or a node's version does.
+    pub fn digest(&self) -> blake3::Hash {
+        let mut hasher = blake3::Hasher::new();
+        let mut add = |text: &str| {
+            drop(hasher.update(&(text.len() as u64).to_le_bytes()).update(text.as_bytes()))
+        };
+        self.sources.iter().for_each(|source| add(&source.text));
+        for (_, vertex) in self.graph.vertices() {
+            let Role::Node(node, bindings) = &vertex.role else { continue };
+            let chosen = bindings.iter().find(|binding| binding.key == "smoother");
+            let smoother = registry::smoother_of(node, chosen.map(|b| &b.value)).ok().flatten();
+            add(&format!("{} {} {}", node.name, node.version, smoother.map_or(0, |s| s.version)));
+            let named = |link: &crate::graph::Link| {
+                format!("{}/{}", self.graph.vertex(link.vertex).name, link.parts.join("."))
+            };
+            let mut keys: Vec<_> = bindings
+                .iter()
+                .map(|b| format!("{}={}", b.key, b.value.map::<()>(|l| Arg::Text(named(l)))))
+                .collect();
+            keys.sort();
+            keys.iter().for_each(|key| add(key));
+            add(&format!(
+                "{:?}",
+                bindings
+                    .iter()
+                    .flat_map(|b| b.value.links())
+                    .map(|l| l.vertex.index())
+                    .collect::<Vec<_>>()
+            ));
+        }
+        for Output { name, link, preference, .. } in &self.graph.outputs {
+            let depth = preference.depth.map_or("", Depth::name);
+            add(&format!(
+                "{name} {} {} {depth} {}",
+                link.vertex.index(),
+                link.parts.join("."),
+                preference.srgb
+            ));
+        }
+        hasher.finalize()
+    }
+}

@@ -1,0 +1,163 @@
+//! The sections of a YAML recipe, checked for their shape.
+
+use super::tree::{Content, Entry, Tree};
+use crate::graph::{Binding, MOST_NODES, Mistakes, Place, Preference, Source};
+use crate::nodes::declare::{Arg, Fault, Kind};
+use crate::recipe::interface::{check_name, preference};
+use crate::recipe::{Input, Interface, Parameter};
+use std::sync::Arc;
+
+pub const VERSION: f64 = 1.0;
+const SECTIONS: [&str; 6] = ["version", "description", "inputs", "params", "nodes", "outputs"];
+const MOST_DECLARATIONS: usize = 1000;
+
+pub struct Document {
+    pub interface: Interface,
+    pub nodes: Vec<NodeEntry>,
+    pub outputs: Vec<(String, Binding, Preference)>,
+}
+
+pub struct NodeEntry {
+    pub name: String,
+    pub place: Place,
+    pub op: Binding,
+    pub bindings: Vec<Binding>,
+}
+
+/// A file that states no version is of version 1.
+pub fn check_version(tree: &Tree) -> Result<(), Mistakes> {
+    let Some(stated) = tree.get("version") else { return Ok(()) };
+    match &stated.content {
+        Content::Scalar(value)
+            if Kind::Integer(1.0..=VERSION).accept("", value.clone()).is_ok() =>
+        {
+            Ok(())
+        }
+        _ => {
+            let fault = Fault::new(format!(
+                "this release reads version {VERSION}, not `{}`",
+                stated.place.text()
+            ));
+            Err(Mistakes::one(fault.help("a later version needs a newer selvedge"), &stated.place))
+        }
+    }
+}
+
+impl Document {
+    pub fn parse(source: &Arc<Source>) -> Result<Self, Mistakes> {
+        let tree = Tree::parse(source)?;
+        check_version(&tree)?;
+        let mut mistakes = Mistakes::default();
+        let mut document =
+            Self { interface: Interface::default(), nodes: Vec::new(), outputs: Vec::new() };
+        for section in tree.entries("a recipe")? {
+            mistakes.note(document.add_section(section));
+        }
+        mistakes.or(())?;
+        let (start, mut mistakes) = (Place::new(source, 0..0), Mistakes::default());
+        if document.interface.inputs.is_empty() {
+            mistakes.add(
+                Fault::new("the recipe has no `inputs`").help("add `inputs: {image: {}}`"),
+                &start,
+            );
+        }
+        if document.outputs.is_empty() {
+            mistakes.add(
+                Fault::new("the recipe has no `outputs`").help("add `outputs: {image: NODE}`"),
+                &start,
+            );
+        }
+        for (section, other) in [("nodes", "a node"), ("params", "a parameter")] {
+            let entries = tree.get(section).map_or(Ok(&[][..]), |tree| tree.entries(section))?;
+            for entry in
+                entries.iter().filter(|entry| document.interface.input(&entry.key).is_some())
+            {
+                let fault = Fault::new(format!("`{}` names both an input and {other}", entry.key));
+                mistakes.add(fault.help("rename one"), &entry.place);
+            }
+        }
+        mistakes.or(document)
+    }
+
+    fn add_section(&mut self, section: &Entry) -> Result<(), Mistakes> {
+        type Add = fn(&mut Document, &Entry) -> Result<(), Mistakes>;
+        let (what, most, add): (_, _, Add) = match section.key.as_str() {
+            "version" => return Ok(()),
+            "description" => {
+                self.interface.description = section.binding()?.value.to_string().trim().to_owned();
+                return Ok(());
+            }
+            "inputs" => ("an input", MOST_DECLARATIONS, Self::add_input),
+            "params" => ("a parameter", MOST_DECLARATIONS, Self::add_param),
+            "nodes" => ("a node", MOST_NODES, Self::add_node),
+            "outputs" => ("an output", MOST_DECLARATIONS, Self::add_output),
+            key => {
+                return Err(Mistakes::one(Fault::unknown("section", key, SECTIONS), &section.place));
+            }
+        };
+        let entries = section.value.entries(&format!("`{}`", section.key))?;
+        if entries.len() > most {
+            let fault = Fault::new(format!("the recipe has more than {most} {}", section.key));
+            return Err(Mistakes::one(fault, &section.place));
+        }
+        let mut mistakes = Mistakes::default();
+        for entry in entries {
+            let named =
+                check_name(what, &entry.key).map_err(|fault| Mistakes::one(fault, &entry.place));
+            mistakes.note(named.and_then(|()| add(self, entry)));
+        }
+        mistakes.or(())
+    }
+
+    fn add_input(&mut self, entry: &Entry) -> Result<(), Mistakes> {
+        self.interface.inputs.push(Input::declare(&entry.key, &options(entry, "help")?)?);
+        Ok(())
+    }
+
+    fn add_param(&mut self, entry: &Entry) -> Result<(), Mistakes> {
+        self.interface.params.push(Parameter::declare(&entry.key, &options(entry, "default")?)?);
+        Ok(())
+    }
+
+    fn add_node(&mut self, entry: &Entry) -> Result<(), Mistakes> {
+        let (op, bindings) = take(entry, entry.value.bindings("a node", &[])?, "op")?;
+        self.nodes.push(NodeEntry {
+            name: entry.key.clone(),
+            place: entry.place.clone(),
+            op,
+            bindings,
+        });
+        Ok(())
+    }
+
+    fn add_output(&mut self, entry: &Entry) -> Result<(), Mistakes> {
+        let (from, options) = take(entry, options(entry, "from")?, "from")?;
+        self.outputs.push((entry.key.clone(), from, preference(&options)?));
+        Ok(())
+    }
+}
+
+/// An entry's options, where a bare value is short for the option `main`.
+fn options(entry: &Entry, main: &str) -> Result<Vec<Binding>, Mistakes> {
+    match entry.value.content {
+        Content::Scalar(_) | Content::List(_) => {
+            Ok(vec![Binding { key: main.into(), ..entry.binding()? }])
+        }
+        _ => entry.value.bindings(&entry.key, &[]),
+    }
+}
+
+/// Splits off the binding `key`, which must be there and be a name.
+fn take(
+    entry: &Entry,
+    mut bindings: Vec<Binding>,
+    key: &str,
+) -> Result<(Binding, Vec<Binding>), Mistakes> {
+    match bindings.iter().position(|b| b.key == key && matches!(b.value, Arg::Text(_))) {
+        Some(index) => Ok((bindings.remove(index), bindings)),
+        None => Err(Mistakes::one(
+            Fault::new(format!("`{}` needs `{key}: NAME`", entry.key)),
+            &entry.place,
+        )),
+    }
+}

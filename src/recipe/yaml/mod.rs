@@ -1,0 +1,10 @@
+//! The YAML front end.
+
+mod document;
+mod instance;
+mod reader;
+mod tree;
+
+pub use document::{Document, check_version};
+pub use instance::instantiate;
+pub use tree::Tree;
