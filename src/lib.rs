@@ -1,5 +1,21 @@
 //! Runs graphs of edge-preserving image operations.
+//!
+//! Load a [`Recipe`], set its parameters, and run it on an [`Image`]:
+//!
+//! ```
+//! use selvedge::{Image, Recipe};
+//!
+//! let ramp: Vec<u8> = (0..64 * 48 * 3).map(|i| (i / 48) as u8).collect();
+//! let photo = Image::from_u8(64, 48, 3, &ramp)?;
+//! let enhanced = Recipe::load("enhance")?.set("fine", 3).run(&photo)?;
+//! assert_eq!((enhanced.width(), enhanced.height()), (64, 48));
+//! # Ok::<(), selvedge::Error>(())
+//! ```
+#![warn(missing_docs)]
 
+mod api;
+mod batch;
+mod cli;
 mod color;
 mod engine;
 mod graph;
@@ -8,3 +24,9 @@ mod kernels;
 mod nodes;
 mod raster;
 mod recipe;
+
+pub use api::{Error, Image, Recipe, RecipeBuilder};
+
+/// The entry point of the `selvedge` command; not part of the library's API.
+#[doc(hidden)]
+pub use cli::main as command_line;

@@ -51,6 +51,17 @@ pub fn worst(got: &[f32], want: &[f64]) -> f64 {
     errors.fold(0.0, |most, e| if e.is_nan() { f64::INFINITY } else { most.max(e) })
 }
 
+/// The same property-test cases on every run.
+pub fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(7);
+    proptest::test_runner::Config {
+        cases,
+        rng_seed,
+        failure_persistence: None,
+        ..Default::default()
+    }
+}
+
 /// Runs `work` in a pool of its own with that many threads.
 pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();

@@ -24,6 +24,8 @@ pub struct Built {
     pub inputs: Vec<Layout>,
     pub sources: Vec<Arc<Source>>,
     pub printed: Vec<String>,
+    /// Whether a script looked at an input, so that other inputs may give another graph.
+    pub depends_on_inputs: bool,
 }
 
 /// Stand-ins for a picture that is not at hand: a photograph, and a small grey HDR picture.
@@ -92,6 +94,23 @@ impl Recipe {
         }
     }
 
+    /// Gives each number and choice that has no value a valid one, so that all else can be checked.
+    pub fn with_stand_in_settings(mut self) -> Result<Self, Mistakes> {
+        let is_recipe = self.source().is_some();
+        for param in
+            self.interface()?.params.iter().filter(|param| is_recipe && param.default.is_none())
+        {
+            let number = param.kind.range().map(|_| Arg::Number(param.kind.fit(1.0)));
+            let stand_in = param.choices.first().map(|choice| Arg::Text(choice.clone())).or(number);
+            if let Some(value) = stand_in
+                && !self.settings.iter().any(|setting| setting.key == param.name)
+            {
+                self.settings.push(Binding::new(&param.name, value, None));
+            }
+        }
+        Ok(self)
+    }
+
     /// The names of the main input and then of the `side` inputs, checked.
     pub fn input_names(&self, side: &[&str]) -> Result<Vec<String>, Mistakes> {
         let interface = self.interface()?;
@@ -154,8 +173,9 @@ impl Recipe {
                 }]
             }
         };
-        let Assembly { graph, sources, printed, .. } = assembly;
-        Ok(Built { graph, inputs: layouts, sources, printed })
+        let Assembly { graph, sources, printed, lowering, .. } = assembly;
+        let depends_on_inputs = lowering.builder.term_count() > 0;
+        Ok(Built { graph, inputs: layouts, sources, printed, depends_on_inputs })
     }
 
     /// Builds and checks the graph for stand-in pictures: colour, grey, and the two mixed. A
@@ -189,7 +209,7 @@ impl Built {
     }
 
     /// With side inputs, sizes that differ here may well agree for the real files.
-    fn checked(self) -> Result<Self, Mistakes> {
+    pub fn checked(self) -> Result<Self, Mistakes> {
         let mut mistakes = self.lowering().check(&self.graph).err().unwrap_or_default();
         mistakes.0.retain(|mistake| self.inputs.len() == 1 || !mistake.fault.depends_on_size);
         mistakes.or(self)

@@ -10,7 +10,7 @@ pub fn yaml(graph: &Graph, description: &str) -> String {
     let names = unique_names(graph);
     let link = |link: &Link| {
         let parts = link.parts.iter().map(|part| format!(".{part}"));
-        text(&parts.fold(names[link.vertex.index()].clone(), |name, part| name + &part))
+        text(&parts.fold(names[link.vertex.index()].clone(), |name, part| name + part.as_str()))
     };
     let (mut inputs, mut nodes, mut outputs) = (String::new(), String::new(), String::new());
     for (index, vertex) in graph.vertices() {

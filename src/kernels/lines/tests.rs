@@ -1,7 +1,6 @@
 use super::*;
 use crate::kernels::testing::{AWKWARD_SIZES, on_threads, scene, slices, worst};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 /// The textbook Thomas algorithm; `w[i]` joins samples `i` and `i + 1`.
 fn thomas(data: &[f64], w: &[f64]) -> Vec<f64> {
@@ -75,12 +74,7 @@ fn thread_count_changes_no_bit() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 40,
-        rng_seed: RngSeed::Fixed(7),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(crate::kernels::testing::seeded(40))]
 
     #[test]
     fn keeps_the_mean_and_the_range(

@@ -12,7 +12,7 @@ mod samples;
 
 pub use machine::evaluate as tabulate;
 pub use op::Op;
-pub use pass::{Report, run};
+pub use pass::run;
 pub use samples::LEVELS;
 
 use crate::raster::{Packed, Size};

@@ -1,3 +1,4 @@
+use super::pass::Report;
 use super::*;
 use crate::color::{Curve, Space};
 use crate::kernels::testing::{AWKWARD_SIZES, noise};

@@ -6,6 +6,6 @@ mod node;
 mod param;
 
 pub use argument::Arg;
-pub use fault::{Fault, nearest};
+pub use fault::Fault;
 pub use node::{Body, Extras, Group, Key, Node, Port, Tuning};
 pub use param::{Axis, Kind, Param};

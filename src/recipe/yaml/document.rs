@@ -92,7 +92,10 @@ impl Document {
             "nodes" => ("a node", MOST_NODES, Self::add_node),
             "outputs" => ("an output", MOST_DECLARATIONS, Self::add_output),
             key => {
-                return Err(Mistakes::one(Fault::unknown("section", key, SECTIONS), &section.place));
+                return Err(Mistakes::one(
+                    Fault::unknown("section", key, SECTIONS),
+                    &section.place,
+                ));
             }
         };
         let entries = section.value.entries(&format!("`{}`", section.key))?;

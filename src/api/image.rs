@@ -1,0 +1,141 @@
+//! A picture in memory.
+
+use super::{Error, Recipe, wrong_file};
+use crate::color::{Curve, Primaries, RgbSpace, Space};
+use crate::io::{self, Metadata, ReadOptions, WriteOptions};
+use crate::raster::{Alpha, Depth, Layout, Packed, Samples, Size};
+use std::path::Path;
+use std::sync::Arc;
+
+/// A picture that knows its colour space and carries its file's metadata. Cloning is cheap.
+#[derive(Clone, Debug)]
+pub struct Image {
+    pub(super) pixels: Arc<Packed>,
+    pub(super) metadata: Arc<Metadata>,
+    /// What it is saved at, though a result is held in floats until then.
+    pub(super) depth: Depth,
+    pub(super) warnings: Vec<String>,
+}
+
+impl Image {
+    /// Reads a file of any supported format, upright and in its own colour space.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let io::Picture { pixels, metadata, warnings } =
+            io::read(path.as_ref(), &ReadOptions::default()).map_err(wrong_file)?;
+        Ok(Self {
+            depth: pixels.layout.depth,
+            pixels: Arc::new(pixels),
+            metadata: Arc::new(metadata),
+            warnings,
+        })
+    }
+
+    /// From interleaved sRGB samples, rows from the top. One or two channels are grey, three or
+    /// four are RGB, and the last of two or four is straight alpha.
+    pub fn from_u8(
+        width: usize,
+        height: usize,
+        channels: usize,
+        samples: &[u8],
+    ) -> Result<Self, Error> {
+        Self::from_bytes(Size::new(width, height), channels, (Depth::U8, Curve::Srgb), samples)
+    }
+
+    /// Like [`Image::from_u8`], from linear light with sRGB's primaries, where 1 is white.
+    pub fn from_f32(
+        width: usize,
+        height: usize,
+        channels: usize,
+        samples: &[f32],
+    ) -> Result<Self, Error> {
+        Self::from_bytes(
+            Size::new(width, height),
+            channels,
+            (Depth::Float, Curve::Linear),
+            bytemuck::cast_slice(samples),
+        )
+    }
+
+    fn from_bytes(
+        size: Size,
+        channels: usize,
+        (depth, curve): (Depth, Curve),
+        bytes: &[u8],
+    ) -> Result<Self, Error> {
+        let given = bytes.len() / depth.bytes();
+        if !(1..=4).contains(&channels)
+            || given == 0
+            || size.width.saturating_mul(size.height).saturating_mul(channels) != given
+        {
+            return Err(Error::Image(format!(
+                "{given} samples do not make a {size} picture of {channels} channels; it takes 1 to 4 for each pixel"
+            )));
+        }
+        let space = if channels < 3 {
+            Space::Grey(curve)
+        } else {
+            Space::Rgb(RgbSpace { primaries: Primaries::srgb(), curve })
+        };
+        let alpha = if channels.is_multiple_of(2) { Alpha::Straight } else { Alpha::None };
+        let mut pixels = Packed::dirty(Layout {
+            size,
+            channels: space.channel_names().len(),
+            alpha,
+            depth,
+            space,
+        });
+        pixels.samples.bytes_mut().copy_from_slice(bytes);
+        Ok(Self { pixels: Arc::new(pixels), metadata: Arc::default(), depth, warnings: Vec::new() })
+    }
+
+    /// In pixels.
+    pub fn width(&self) -> usize {
+        self.pixels.layout.size.width
+    }
+
+    /// In pixels.
+    pub fn height(&self) -> usize {
+        self.pixels.layout.size.height
+    }
+
+    /// The samples in a pixel, alpha included.
+    pub fn channels(&self) -> usize {
+        self.pixels.layout.samples_per_pixel()
+    }
+
+    /// What was dropped, assumed or replaced while this picture was read or made.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The interleaved samples on the 0..1 scale, unclipped, in the picture's own colour space.
+    /// A result is in the space of the recipe's first input, and has its kind of alpha.
+    pub fn to_f32(&self) -> Vec<f32> {
+        match &self.pixels.samples {
+            Samples::U8(samples) => samples.iter().map(|&level| f32::from(level) / 255.0).collect(),
+            Samples::U16(samples) => {
+                samples.iter().map(|&level| f32::from(level) / 65535.0).collect()
+            }
+            Samples::Half(samples) => samples.iter().map(|half| half.to_f32()).collect(),
+            Samples::Float(samples) => samples.to_vec(),
+        }
+    }
+
+    /// The samples of [`Image::to_f32`], clipped and rounded to 0..255.
+    pub fn to_u8(&self) -> Vec<u8> {
+        self.to_f32().iter().map(|value| (value * 255.0).round() as u8).collect()
+    }
+
+    /// Writes the format that the extension names, replacing the file in one step. Returns
+    /// warnings about what the format could not hold.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<Vec<String>, Error> {
+        let path = path.as_ref();
+        let storable = |wish: &Layout| io::storable(path, wish, None).map_err(wrong_file);
+        let (_, stored) = Recipe::identity().evaluate(&[("image", self)], storable)?.remove(0);
+        let mut staged =
+            io::write(path, &[("image", &stored.pixels)], &self.metadata, &WriteOptions::default())
+                .map_err(wrong_file)?;
+        let warnings = [stored.warnings, std::mem::take(&mut staged.warnings)].concat();
+        staged.commit().map_err(wrong_file).map(|()| warnings)
+    }
+}

@@ -1,0 +1,156 @@
+//! Loading a recipe and running it on pictures in memory.
+
+use super::{Error, Image, RecipeBuilder, wrong_recipe};
+use crate::engine::{Endpoints, Engine, Outcome, Prepared, Status, Task};
+use crate::graph::plan::{Delivery, plan};
+use crate::graph::{Binding, Preference};
+use crate::nodes::declare::Arg;
+use crate::raster::{Depth, Layout, Packed};
+use crate::recipe::{self, builtin};
+use std::path::Path;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, LazyLock, OnceLock};
+
+static ENGINE: LazyLock<Result<Engine, String>> = LazyLock::new(|| Engine::new(None, None));
+
+/// A graph of operations with its settings. It can be run many times, from many threads.
+#[derive(Clone)]
+pub struct Recipe(recipe::Recipe);
+
+impl Recipe {
+    /// Opens a `.yaml` or `.rhai` file, a built-in recipe such as `enhance`, or a single node
+    /// such as `fast_wls`.
+    pub fn load(name: impl AsRef<Path>) -> Result<Self, Error> {
+        recipe::Recipe::open(name.as_ref()).map(Self).map_err(wrong_recipe)
+    }
+
+    /// From the text of a YAML recipe.
+    pub fn from_yaml(text: &str) -> Result<Self, Error> {
+        recipe::Recipe::from_text("recipe.yaml", text).map(Self).map_err(wrong_recipe)
+    }
+
+    /// From the text of a Rhai script.
+    pub fn from_rhai(text: &str) -> Result<Self, Error> {
+        recipe::Recipe::from_text("recipe.rhai", text).map(Self).map_err(wrong_recipe)
+    }
+
+    /// Starts a recipe that is put together in code.
+    pub fn builder() -> RecipeBuilder {
+        RecipeBuilder::default()
+    }
+
+    pub(super) fn identity() -> Self {
+        Self::from_yaml(builtin::find("convert").expect("it is built in").1).expect("it is valid")
+    }
+
+    /// Sets a parameter, as `--set` does. The name and the value are checked when it runs.
+    #[must_use]
+    pub fn set(mut self, name: &str, value: impl ToString) -> Self {
+        self.0.set(Binding::new(name, Arg::Text(value.to_string()), None));
+        self
+    }
+
+    /// Feeds `image` to the first input, and returns the first output.
+    pub fn run(&self, image: &Image) -> Result<Image, Error> {
+        let first = self.0.input_names(&[]).map_err(wrong_recipe)?.remove(0);
+        Ok(self.run_with(&[(&first, image)])?.remove(0).1)
+    }
+
+    /// Feeds inputs by name, and returns every output with its name.
+    pub fn run_with(&self, inputs: &[(&str, &Image)]) -> Result<Vec<(String, Image)>, Error> {
+        self.evaluate(inputs, |wish| Ok(Layout { depth: Depth::Float, ..wish.clone() }))
+    }
+
+    pub(super) fn evaluate(
+        &self,
+        inputs: &[(&str, &Image)],
+        storable: impl Fn(&Layout) -> Result<Layout, Error>,
+    ) -> Result<Vec<(String, Image)>, Error> {
+        let first = self.0.input_names(&[]).map_err(wrong_recipe)?.remove(0);
+        let mut inputs = inputs.to_vec();
+        let main = inputs.iter().position(|(name, _)| *name == first);
+        inputs.swap(
+            0,
+            main.ok_or_else(|| {
+                Error::Recipe(format!("`{}` needs the input `{first}`", self.0.name()))
+            })?,
+        );
+        let names = self
+            .0
+            .input_names(&inputs[1..].iter().map(|(name, _)| *name).collect::<Vec<_>>())
+            .map_err(wrong_recipe)?;
+        let layouts = inputs.iter().map(|(_, image)| image.pixels.layout.clone()).collect();
+        let built = self.0.build(&names, layouts).map_err(wrong_recipe)?;
+
+        let (main, mut lowering) = (inputs[0].1, built.lowering());
+        let (mut files, mut depths) = (Vec::new(), Vec::new());
+        for output in &built.graph.outputs {
+            let value = lowering
+                .value(&built.graph, &output.link, output.place.as_ref())
+                .map_err(wrong_recipe)?;
+            let depth = output.preference.depth.unwrap_or(main.depth);
+            let preference = Preference { depth: Some(depth), ..output.preference.clone() };
+            files.push(vec![Delivery::new(
+                &mut lowering,
+                (&output.name, &value),
+                &preference,
+                &storable,
+            )?]);
+            depths.push(depth);
+        }
+        let plan = plan(&built.graph, &lowering, &files);
+        let results: Vec<_> = files.iter().map(|_| OnceLock::new()).collect();
+        let prepare = |_, _: &mut ()| {
+            let endpoints = Box::new(InMemory { inputs: &inputs, results: &results });
+            Ok(Prepared::Run(Task { plan: plan.clone(), endpoints }))
+        };
+        let (mut outcome, never) = (Outcome::from(Status::Cancelled), AtomicBool::new(false));
+        ENGINE.as_ref().map_err(|error| Error::Run(error.clone()))?.run(
+            1,
+            &never,
+            &prepare,
+            |_, (), ended| outcome = ended,
+        );
+        if let Status::Failed(error) = outcome.status {
+            return Err(Error::Run(error));
+        }
+        let image = |(result, depth): (&OnceLock<Arc<Packed>>, Depth)| {
+            let pixels = result.get().expect("a job that is done has written").clone();
+            Image {
+                pixels,
+                metadata: main.metadata.clone(),
+                depth,
+                warnings: outcome.warnings.clone(),
+            }
+        };
+        let names = built.graph.outputs.iter().map(|output| output.name.clone());
+        Ok(names.zip(results.iter().zip(depths).map(image)).collect())
+    }
+}
+
+impl std::fmt::Debug for Recipe {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Recipe").field(&self.0.name()).finish()
+    }
+}
+
+struct InMemory<'a> {
+    inputs: &'a [(&'a str, &'a Image)],
+    results: &'a [OnceLock<Arc<Packed>>],
+}
+
+impl Endpoints for InMemory<'_> {
+    fn read(&self, input: usize, _: &mut Vec<String>) -> Result<Arc<Packed>, String> {
+        Ok(self.inputs[input].1.pixels.clone())
+    }
+
+    fn write(
+        &self,
+        file: usize,
+        pictures: &[Arc<Packed>],
+        _: &mut Vec<String>,
+    ) -> Result<(), String> {
+        self.results[file].get_or_init(|| pictures[0].clone());
+        Ok(())
+    }
+}

@@ -1,0 +1,102 @@
+//! Which file each output of a job goes to.
+
+use super::inputs::{Item, extension_of};
+use super::template::{self, Field, Template};
+use crate::graph::Output;
+use crate::io::Format;
+use crate::nodes::declare::Fault;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Debug)]
+pub struct Destination {
+    template: Template,
+    is_folder: bool,
+}
+
+/// One file, and the outputs that go into it. More than one are the layers of an EXR.
+#[derive(Clone, Debug)]
+pub struct OutputFile {
+    pub path: PathBuf,
+    pub outputs: Vec<Output>,
+    /// Whether a record guards it. A file that the user named outright is simply replaced.
+    pub recorded: bool,
+}
+
+impl Destination {
+    pub fn new(path: &Path) -> Result<Self, Fault> {
+        let ends_in_slash = path
+            .as_os_str()
+            .as_encoded_bytes()
+            .last()
+            .is_some_and(|&b| std::path::is_separator(b.into()));
+        let destination =
+            Self { template: Template::new(path)?, is_folder: ends_in_slash || path.is_dir() };
+        let extension = extension_of(path);
+        if destination.is_folder
+            || extension == "{ext}"
+            || Format::from_extension(extension).is_some()
+        {
+            return Ok(destination);
+        }
+        let known = Format::extensions().join(", ");
+        Err(Fault::new(format!(
+            "the extension of {} names no format that can be written",
+            path.display()
+        ))
+        .help(format!("end it with `/` for a folder, or with one of: {known}")))
+    }
+
+    pub fn is_one_file(&self) -> bool {
+        !self.is_folder && !self.template.has_fields()
+    }
+
+    /// The folder that all of its files lie in or below.
+    pub fn root(&self) -> Option<PathBuf> {
+        Some(self.template.fixed_start())
+            .filter(|root| !self.is_one_file() && !root.as_os_str().is_empty())
+    }
+
+    /// `mirror` rebuilds the input's subfolders inside an output folder.
+    pub fn files(
+        &self,
+        item: &Item,
+        outputs: &[Output],
+        mirror: bool,
+    ) -> Result<Vec<OutputFile>, Fault> {
+        let mut files: Vec<OutputFile> = Vec::new();
+        for output in outputs {
+            let path = self.path(item, output, outputs.len() > 1, mirror);
+            match files.iter_mut().find(|file| file.path == path) {
+                None => files.push(OutputFile {
+                    path,
+                    outputs: vec![output.clone()],
+                    recorded: !self.is_one_file(),
+                }),
+                Some(file) if Format::from_extension(extension_of(&path)) == Some(Format::Exr) => {
+                    file.outputs.push(output.clone())
+                }
+                Some(file) => {
+                    let (first, second) = (&file.outputs[0].name, &output.name);
+                    return Err(Fault::new(format!("the outputs `{first}` and `{second}` would both go to {}", path.display()))
+                        .help("put `{output}` in the name, name a folder, or write one .exr with a layer for each"));
+                }
+            }
+        }
+        Ok(files)
+    }
+
+    fn path(&self, item: &Item, output: &Output, several: bool, mirror: bool) -> PathBuf {
+        let mut path = self.template.fill(item, &output.name, output.preference.format);
+        if self.is_folder {
+            let mut name = OsString::from(template::stem(item));
+            if several && !self.template.has(Field::Output) {
+                name.push(format!("_{}", output.name));
+            }
+            name.push(format!(".{}", template::extension(item, output.preference.format)));
+            path.extend(item.below.iter().filter(|_| mirror && !self.template.has(Field::Folder)));
+            path.push(name);
+        }
+        path
+    }
+}

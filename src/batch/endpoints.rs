@@ -1,0 +1,91 @@
+//! A job's reading and writing of files.
+
+use super::Request;
+use super::destination::OutputFile;
+use super::record::{self, Standing};
+use crate::engine::Endpoints;
+use crate::io::{self, Header, Metadata};
+use crate::raster::Packed;
+use blake3::Hash;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+pub struct Files<'a> {
+    request: &'a Request,
+    sources: Vec<(PathBuf, Header)>,
+    /// Each with the hash of its work, if it gets a record.
+    outputs: Vec<(OutputFile, Option<Hash>)>,
+    metadata: OnceLock<Metadata>,
+}
+
+impl<'a> Files<'a> {
+    pub fn new(
+        request: &'a Request,
+        sources: Vec<(PathBuf, Header)>,
+        outputs: Vec<(OutputFile, Option<Hash>)>,
+    ) -> Self {
+        Self { request, sources, outputs, metadata: OnceLock::new() }
+    }
+}
+
+pub fn left_alone(path: &Path, standing: Standing) -> String {
+    let cause = match standing {
+        Standing::Edited => "has been edited since Selvedge wrote it",
+        _ => "exists, and Selvedge has no record of writing it",
+    };
+    format!(
+        "{} {cause}, so it was left alone; move it away, or pass --force to replace it",
+        path.display()
+    )
+}
+
+impl Endpoints for Files<'_> {
+    fn read(&self, input: usize, warnings: &mut Vec<String>) -> Result<Arc<Packed>, String> {
+        let (path, header) = &self.sources[input];
+        let picture = io::read(path, &self.request.reading).map_err(|error| error.to_string())?;
+        if picture.pixels.layout != header.layout {
+            return Err(format!("{} changed while it was being read; run again", path.display()));
+        }
+        if input == 0 {
+            warnings.extend(picture.warnings);
+            let _ = self.metadata.set(picture.metadata);
+        } else {
+            warnings.extend(
+                picture.warnings.iter().map(|warning| format!("{}: {warning}", path.display())),
+            );
+        }
+        Ok(Arc::new(picture.pixels))
+    }
+
+    fn write(
+        &self,
+        file: usize,
+        pictures: &[Arc<Packed>],
+        warnings: &mut Vec<String>,
+    ) -> Result<(), String> {
+        let (OutputFile { path, outputs, .. }, work) = &self.outputs[file];
+        let layers: Vec<_> = outputs
+            .iter()
+            .zip(pictures)
+            .map(|(output, picture)| (output.name.as_str(), &**picture))
+            .collect();
+        let metadata = self.metadata.get().expect("writing waits for the first input");
+        let mut staged = io::write(path, &layers, metadata, &self.request.writing)
+            .map_err(|error| error.to_string())?;
+        if let &Some(work) = work {
+            let content = Hash::from(staged.content_hash());
+            // Looked at only now, since someone may have saved there while the job ran.
+            let replaces = match record::standing(path, work) {
+                Ok(Standing::Current(old) | Standing::Stale(old)) => Some(old),
+                Ok(Standing::Missing) => None,
+                // The very same bytes: only the record was lost.
+                Ok(Standing::Unknown(old)) if old == content => None,
+                _ if self.request.force => None,
+                standing => return Err(left_alone(path, standing?)),
+            };
+            record::write(path, work, content, replaces)?;
+        }
+        warnings.append(&mut staged.warnings);
+        staged.commit().map_err(|error| error.to_string())
+    }
+}

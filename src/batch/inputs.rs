@@ -1,0 +1,168 @@
+//! Expands files, folders and globs into the list of pictures, in a fixed order.
+
+use crate::io::{self, Format, ReadOptions};
+use crate::nodes::declare::Fault;
+use std::collections::HashSet;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use walkdir::{DirEntry, WalkDir};
+
+/// What other programs leave beside pictures. Some of these hold a thumbnail that would decode.
+const SIDECARS: &str =
+    "xmp thm aae lrv db ini json txt xml pp3 dop cos bak tmp part partial crdownload";
+const SYSTEM_FOLDERS: [&str; 4] =
+    ["@eaDir", "__MACOSX", "$RECYCLE.BIN", "System Volume Information"];
+
+#[derive(Clone, Debug)]
+pub struct Item {
+    pub path: PathBuf,
+    /// Its folder, below the folder or glob that it was found by.
+    pub below: PathBuf,
+    /// The format of its content, if its extension names none.
+    pub sniffed: Option<Format>,
+    /// Whether the user named this very file.
+    pub named: bool,
+}
+
+impl Item {
+    fn new(path: PathBuf, root: Option<&Path>) -> Self {
+        let extension = extension_of(&path);
+        let is_known =
+            Format::from_extension(extension).is_some() || io::is_foreign_extension(extension);
+        let unlimited = ReadOptions { max_pixels: u64::MAX, ..ReadOptions::default() };
+        let sniffed = (!is_known)
+            .then(|| io::probe(&path, &unlimited).ok())
+            .flatten()
+            .map(|header| header.format);
+        let below =
+            root.and_then(|root| path.parent()?.strip_prefix(root).ok()).unwrap_or(Path::new(""));
+        // A glob can climb with `..`, which must not lead out of the output folder.
+        let below = below
+            .components()
+            .filter(|part| matches!(part, std::path::Component::Normal(_)))
+            .collect();
+        Self { below, sniffed, named: root.is_none(), path }
+    }
+
+    /// Pictures that we cannot read count too, so that their jobs say so.
+    fn is_picture(&self) -> bool {
+        self.is_readable_kind() || io::is_foreign_extension(extension_of(&self.path))
+    }
+
+    pub fn is_readable_kind(&self) -> bool {
+        self.sniffed.is_some() || Format::from_extension(extension_of(&self.path)).is_some()
+    }
+}
+
+pub fn extension_of(path: &Path) -> &str {
+    path.extension().and_then(OsStr::to_str).unwrap_or_default()
+}
+
+pub fn is_hidden(name: &OsStr) -> bool {
+    name.as_encoded_bytes().starts_with(b".") || SYSTEM_FOLDERS.iter().any(|folder| name == *folder)
+}
+
+fn is_clutter(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default();
+    let is_sidecar =
+        SIDECARS.split(' ').any(|known| known.eq_ignore_ascii_case(extension_of(path)));
+    // Editors end backups in `~`, and exiftool in `_original`.
+    is_hidden(name)
+        || is_sidecar
+        || [&b"~"[..], b"_original"].iter().any(|end| name.as_encoded_bytes().ends_with(end))
+}
+
+/// Nothing is taken from `output_roots` where they lie inside what is searched.
+pub fn expand(
+    inputs: &[PathBuf],
+    recursive: bool,
+    output_roots: &[PathBuf],
+) -> Result<Vec<Item>, Fault> {
+    let outputs: Vec<_> = output_roots.iter().filter_map(|root| root.canonicalize().ok()).collect();
+    let mut items = Vec::new();
+    for input in inputs {
+        let is_pattern = input.to_str().is_some_and(|text| text.contains(['*', '?', '[']));
+        let found = match input.metadata() {
+            Ok(metadata) if metadata.is_dir() => walk(input, recursive, &outputs)?,
+            Err(_) if is_pattern => glob(input, &outputs)?,
+            // A file that is missing or unreadable fails its own job, unless it is all there is.
+            Err(error) if inputs.len() == 1 => {
+                return Err(Fault::new(format!("cannot read {}: {error}", input.display()))
+                    .help("check the path"));
+            }
+            _ => vec![Item::new(input.clone(), None)],
+        };
+        items.extend(found);
+    }
+    let mut seen = HashSet::new();
+    items.retain(|item| seen.insert(std::path::absolute(&item.path).unwrap_or(item.path.clone())));
+    if items.is_empty() {
+        let places: Vec<_> = inputs.iter().map(|input| input.display().to_string()).collect();
+        let fault = Fault::new(format!("there are no pictures in {}", places.join(", ")));
+        return Err(fault.help("check the path; `--recursive` looks in subfolders"));
+    }
+    Ok(items)
+}
+
+fn walk(root: &Path, recursive: bool, outputs: &[PathBuf]) -> Result<Vec<Item>, Fault> {
+    let is_output = |entry: &DirEntry| {
+        entry.file_type().is_dir()
+            && entry.path().canonicalize().is_ok_and(|path| outputs.contains(&path))
+    };
+    let walker = WalkDir::new(root).follow_links(true).sort_by_file_name();
+    let walker = walker.max_depth(if recursive { usize::MAX } else { 1 }).into_iter();
+    let mut items = Vec::new();
+    for entry in
+        walker.filter_entry(|e| e.depth() == 0 || !(is_hidden(e.file_name()) || is_output(e)))
+    {
+        match entry {
+            Ok(entry) if entry.file_type().is_file() && !is_clutter(entry.path()) => {
+                items.extend(
+                    Some(Item::new(entry.into_path(), Some(root))).filter(Item::is_picture),
+                );
+            }
+            Ok(_) => {}
+            Err(error) if error.loop_ancestor().is_some() => {}
+            Err(error) if error.depth() == 0 => return Err(Fault::new(error.to_string())),
+            // A broken link or a closed folder becomes a job that fails by name.
+            Err(error) => {
+                let lost = error
+                    .path()
+                    .filter(|path| !is_clutter(path))
+                    .map(|path| Item::new(path.into(), Some(root)));
+                items.extend(lost.filter(|item| item.is_picture() || item.path.is_dir()));
+            }
+        }
+    }
+    Ok(items)
+}
+
+fn glob(pattern: &Path, outputs: &[PathBuf]) -> Result<Vec<Item>, Fault> {
+    // Folders that exist are taken as they are, brackets and all.
+    let root = pattern.ancestors().find(|folder| folder.is_dir()).unwrap_or(Path::new(""));
+    let rest = pattern.strip_prefix(root).unwrap_or(pattern);
+    let text = Path::new(&glob::Pattern::escape(&root.to_string_lossy())).join(rest);
+    let matches = glob::glob(&text.to_string_lossy()).map_err(|error| {
+        Fault::new(format!(
+            "{} is no file, and as a glob it is wrong: {}",
+            pattern.display(),
+            error.msg
+        ))
+    })?;
+    let root = root.strip_prefix(".").unwrap_or(root);
+    let home = Path::new(".").join(root).canonicalize().unwrap_or_default();
+    let is_output = |path: &Path| {
+        let inside = |output: &PathBuf| {
+            !home.starts_with(output) && path.canonicalize().is_ok_and(|p| p.starts_with(output))
+        };
+        outputs.iter().any(inside)
+    };
+    let is_in_hidden =
+        |path: &Path| path.strip_prefix(root).is_ok_and(|rest| rest.iter().any(is_hidden));
+    let files =
+        matches.flatten().map(|path| path.strip_prefix(".").map_or(path.clone(), Path::to_owned));
+    let files = files.filter(|path| {
+        path.is_file() && !is_clutter(path) && !is_in_hidden(path) && !is_output(path)
+    });
+    Ok(files.map(|path| Item::new(path, Some(root))).filter(Item::is_picture).collect())
+}

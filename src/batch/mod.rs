@@ -1,0 +1,121 @@
+//! From the files that a user names to jobs: their outputs, their safety, and resuming.
+
+mod destination;
+mod endpoints;
+mod inputs;
+mod job;
+mod record;
+mod safety;
+mod template;
+
+pub use inputs::Item;
+pub use job::Note;
+
+use crate::engine::{Engine, Outcome};
+use crate::graph::Mistakes;
+use crate::io::{self, ReadOptions, WriteOptions};
+use crate::nodes::declare::Fault;
+use crate::raster::Depth;
+use crate::recipe::{Built, Recipe};
+use destination::Destination;
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
+use template::Template;
+
+/// A run, as the user asked for it.
+#[derive(Clone, Default)]
+pub struct Request {
+    pub inputs: Vec<PathBuf>,
+    pub recursive: bool,
+    /// Further inputs by name; each path may be a template.
+    pub side_inputs: Vec<(String, PathBuf)>,
+    pub output: PathBuf,
+    /// Nodes whose results are saved too.
+    pub taps: Vec<(String, PathBuf)>,
+    pub depth: Option<Depth>,
+    pub reading: ReadOptions,
+    pub writing: WriteOptions,
+    pub force: bool,
+    pub dry_run: bool,
+    /// This run's share of the jobs: an index from 0, and the number of shares.
+    pub shard: Option<(usize, usize)>,
+}
+
+/// A request that has passed every check that needs no pixel.
+pub struct Batch {
+    recipe: Recipe,
+    request: Request,
+    input_names: Vec<String>,
+    side_inputs: Vec<Template>,
+    destination: Destination,
+    taps: Vec<(String, Destination)>,
+    guard: safety::Guard,
+    /// Where the outputs go.
+    folders: BTreeSet<PathBuf>,
+    pub items: Vec<Item>,
+}
+
+impl Batch {
+    pub fn new(recipe: Recipe, request: Request) -> Result<Self, Mistakes> {
+        let side: Vec<_> = request.side_inputs.iter().map(|(name, _)| name.as_str()).collect();
+        let tap = |(node, path): &(String, PathBuf)| Ok((node.clone(), Destination::new(path)?));
+        let mut batch = Self {
+            input_names: recipe.input_names(&side)?,
+            side_inputs: request
+                .side_inputs
+                .iter()
+                .map(|(_, path)| Template::new(path))
+                .collect::<Result<_, _>>()?,
+            destination: Destination::new(&request.output)?,
+            taps: request.taps.iter().map(tap).collect::<Result<_, Fault>>()?,
+            guard: safety::Guard::default(),
+            folders: BTreeSet::new(),
+            items: Vec::new(),
+            recipe,
+            request,
+        };
+        let destinations =
+            std::iter::once(&batch.destination).chain(batch.taps.iter().map(|tap| &tap.1));
+        let output_roots: Vec<_> = destinations.filter_map(Destination::root).collect();
+        let items = inputs::expand(&batch.request.inputs, batch.request.recursive, &output_roots);
+        // A mistake in the recipe comes before a missing file.
+        let built = batch.rehearse(items.as_deref().unwrap_or_default())?;
+        batch.items = items?;
+        batch.check_safety(&built)?;
+        if let Some((index, count)) = batch.request.shard {
+            batch.items = batch.items.into_iter().skip(index).step_by(count).collect();
+        }
+        Ok(batch)
+    }
+
+    /// The graph for stand-in pictures, or, where the recipe refuses those, for a real one.
+    fn rehearse(&self, items: &[Item]) -> Result<Built, Mistakes> {
+        self.recipe.rehearse(&self.input_names).or_else(|mistakes| {
+            let probed = items.iter().take(16).find_map(|item| self.probe(item).ok());
+            let (Some(sources), false) = (probed, mistakes.0.iter().any(|m| m.place.is_none()))
+            else {
+                return Err(mistakes);
+            };
+            let layouts = sources.into_iter().map(|(_, header)| header.layout).collect();
+            self.recipe.build(&self.input_names, layouts)?.checked()
+        })
+    }
+
+    /// `report` is called on this thread as each job ends.
+    pub fn run(
+        &self,
+        engine: &Engine,
+        stop: &AtomicBool,
+        mut report: impl FnMut(&Item, Note, Outcome),
+    ) {
+        for folder in self.folders.iter().filter(|_| !self.request.dry_run) {
+            io::clear_leftovers(folder);
+            io::clear_leftovers(&folder.join(record::FOLDER));
+        }
+        let prepare = |job: usize, note: &mut Note| self.prepare(engine, &self.items[job], note);
+        engine.run(self.items.len(), stop, &prepare, |job, note, outcome| {
+            report(&self.items[job], note, outcome)
+        });
+    }
+}

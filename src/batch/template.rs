@@ -1,0 +1,172 @@
+//! Paths with `{stem}`, `{ext}`, `{dir}` and `{output}` in them. Other braces are only text,
+//! and so is whatever a placeholder brings in.
+
+use super::inputs::{Item, extension_of};
+use crate::io::Format;
+use crate::nodes::declare::Fault;
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Field {
+    Stem,
+    Extension,
+    Folder,
+    Output,
+}
+
+const FIELDS: [(&str, Field); 4] = [
+    ("stem", Field::Stem),
+    ("ext", Field::Extension),
+    ("dir", Field::Folder),
+    ("output", Field::Output),
+];
+
+#[derive(Clone, Debug, PartialEq)]
+enum Piece {
+    Text(OsString),
+    Field(Field),
+}
+
+/// Each component of the path, in pieces.
+#[derive(Clone, Debug)]
+pub struct Template(Vec<Vec<Piece>>);
+
+impl Template {
+    /// The part of the path that exists already is taken as it is.
+    pub fn new(path: &Path) -> Result<Self, Fault> {
+        let literal =
+            path.ancestors().find(|start| start.exists()).map_or(0, |start| start.iter().count());
+        let component = |(index, name): (usize, &OsStr)| match index < literal {
+            true => Ok(vec![Piece::Text(name.into())]),
+            false => pieces(name),
+        };
+        path.iter().enumerate().map(component).collect::<Result<_, _>>().map(Self)
+    }
+
+    pub fn has_fields(&self) -> bool {
+        self.0.iter().flatten().any(|piece| matches!(piece, Piece::Field(_)))
+    }
+
+    pub fn has(&self, field: Field) -> bool {
+        self.0.iter().flatten().any(|piece| *piece == Piece::Field(field))
+    }
+
+    /// The components before the first placeholder.
+    pub fn fixed_start(&self) -> PathBuf {
+        let texts = self.0.iter().map_while(|pieces| match &pieces[..] {
+            [Piece::Text(text)] => Some(text),
+            _ => None,
+        });
+        texts.collect()
+    }
+
+    /// `{dir}` is the input's own folder at the start of a path, and elsewhere its folder below
+    /// the one that was searched. `{ext}` is that of `format`, if the recipe prefers one.
+    pub fn fill(&self, item: &Item, output: &str, format: Option<Format>) -> PathBuf {
+        let mut path = PathBuf::new();
+        for (index, pieces) in self.0.iter().enumerate() {
+            let mut name = OsString::new();
+            for piece in pieces {
+                name.push(match piece {
+                    Piece::Text(text) => text.as_os_str(),
+                    Piece::Field(Field::Stem) => stem(item),
+                    Piece::Field(Field::Extension) => extension(item, format).as_ref(),
+                    Piece::Field(Field::Output) => output.as_ref(),
+                    Piece::Field(Field::Folder) if index == 0 => {
+                        item.path.parent().map_or(OsStr::new(""), Path::as_os_str)
+                    }
+                    Piece::Field(Field::Folder) => item.below.as_os_str(),
+                });
+            }
+            path.extend(Some(name).filter(|name| !name.is_empty()));
+        }
+        path
+    }
+}
+
+/// What is no picture's extension stays part of the name, as in `scan.001`.
+pub fn stem(item: &Item) -> &OsStr {
+    if item.sniffed.is_some() { item.path.file_name() } else { item.path.file_stem() }
+        .unwrap_or_default()
+}
+
+pub fn extension(item: &Item, preferred: Option<Format>) -> &str {
+    let own = extension_of(&item.path);
+    match (preferred, Format::from_extension(own)) {
+        (Some(preferred), own) if Some(preferred) != own => preferred.extension(),
+        (_, Some(_)) => own,
+        _ => item.sniffed.unwrap_or(Format::Png).extension(),
+    }
+}
+
+fn pieces(name: &OsStr) -> Result<Vec<Piece>, Fault> {
+    let bytes = name.as_encoded_bytes();
+    // SAFETY: every cut is at an end of `name` or next to an ASCII brace, where an `OsStr`'s
+    // encoded bytes may be split.
+    let text = |from: usize, to: usize| {
+        Piece::Text(unsafe { OsStr::from_encoded_bytes_unchecked(&bytes[from..to]) }.into())
+    };
+    let (mut pieces, mut done) = (Vec::new(), 0);
+    for open in (0..bytes.len()).filter(|&at| bytes[at] == b'{') {
+        let letters =
+            bytes[open + 1..].iter().take_while(|byte| byte.is_ascii_alphabetic()).count();
+        if bytes.get(open + 1 + letters) != Some(&b'}') {
+            continue;
+        }
+        let word = String::from_utf8_lossy(&bytes[open + 1..open + 1 + letters]);
+        let is_slip =
+            |(known, _): &(&str, _)| strsim::damerau_levenshtein(&word.to_lowercase(), known) <= 1;
+        if let Some(&(_, field)) = FIELDS.iter().find(|(known, _)| *known == word) {
+            pieces.extend([text(done, open), Piece::Field(field)]);
+            done = open + letters + 2;
+        } else if FIELDS.iter().any(is_slip) || ["name", "filename", "extension"].contains(&&*word)
+        {
+            return Err(Fault::unknown(
+                "placeholder",
+                &format!("{{{word}}}"),
+                FIELDS.map(|(known, _)| format!("{{{known}}}")),
+            ));
+        }
+    }
+    pieces.push(text(done, bytes.len()));
+    Ok(pieces)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    fn fill(template: &str, path: &str) -> PathBuf {
+        let item = Item { path: path.into(), below: "trip".into(), sniffed: None, named: false };
+        Template::new(template.as_ref()).unwrap().fill(&item, "base", None)
+    }
+
+    #[test]
+    fn placeholders_are_filled_once_and_other_braces_stay() {
+        let filled = fill("o {1}/{dir}/{stem}-{output}.{ext}", "in/trip/{ext} a.b.JPG");
+        assert_eq!(filled, Path::new("o {1}/trip/{ext} a.b-base.JPG"));
+        assert_eq!(fill("{dir}/{stem}.png", "in/trip/a.jpg"), Path::new("in/trip/a.png"));
+        assert_eq!(fill("{dir}/{stem}.png", "a.jpg"), Path::new("a.png"));
+        assert!(
+            Template::new("{stme}.png".as_ref()).unwrap_err().help.unwrap().contains("`{stem}`")
+        );
+    }
+
+    proptest! {
+        #![proptest_config(crate::kernels::testing::seeded(300))]
+
+        #[test]
+        fn text_without_placeholders_is_kept(text in "[{}a.é ]{1,12}x") {
+            prop_assert_eq!(fill(&text, "a.jpg"), Path::new(&text));
+        }
+
+        #[test]
+        fn any_template_is_read_or_refused(text in r"(\{|\}|/|stem|dir|ext|\PC){0,12}") {
+            if let Err(fault) = Template::new(text.as_ref()) {
+                prop_assert!(fault.message.contains("placeholder"));
+            }
+        }
+    }
+}

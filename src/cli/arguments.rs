@@ -1,0 +1,220 @@
+//! The definition of the command line.
+
+use crate::batch::Request;
+use crate::engine::memory;
+use crate::graph::{Binding, Mistakes};
+use crate::io::{ReadOptions, WriteOptions};
+use crate::nodes::declare::Arg;
+use crate::raster::Depth;
+use crate::recipe::{Recipe, preset};
+use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
+use std::ffi::{OsStr, OsString};
+use std::path::PathBuf;
+
+#[derive(Parser)]
+#[command(
+    name = "selvedge",
+    version,
+    about,
+    after_help = "Try: selvedge run enhance photos/ -o out/ --set fine=3"
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run a recipe over pictures
+    Run(Box<RunArguments>),
+    /// Report every mistake in a recipe, without touching a pixel
+    Check(RecipeArguments),
+    /// Print a recipe's graph
+    Graph {
+        #[command(flatten)]
+        recipe: RecipeArguments,
+        /// A flat recipe that gives the same pixels, or a drawing
+        #[arg(long, value_enum, default_value = "yaml")]
+        format: GraphFormat,
+        /// Build the graph for this picture, where a script looks at its input
+        #[arg(long, value_name = "PICTURE")]
+        like: Option<PathBuf>,
+        /// Build the graph with this optional input
+        #[arg(long = "with", value_name = "NAME")]
+        side_inputs: Vec<String>,
+    },
+    /// List the nodes, or describe one
+    Nodes {
+        name: Option<String>,
+        /// Print the whole reference
+        #[arg(long, conflicts_with = "name")]
+        markdown: bool,
+    },
+    /// List the recipes, or print one to start your own from
+    Recipes {
+        name: Option<String>,
+        /// Print the inputs and parameters of the built-in recipes
+        #[arg(long, conflicts_with = "name")]
+        markdown: bool,
+    },
+    /// Print the JSON Schema of YAML recipes, for editors
+    Schema,
+    /// Print a shell's completions
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    Man,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum GraphFormat {
+    Yaml,
+    Dot,
+    Mermaid,
+    Svg,
+}
+
+#[derive(Args)]
+pub struct RecipeArguments {
+    /// A .yaml or .rhai file, a recipe's name, or a node's name
+    pub recipe: PathBuf,
+    /// Set a parameter
+    #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
+    set: Vec<(String, String)>,
+    /// Load parameters from a preset; --set overrides them
+    #[arg(long, value_name = "FILE")]
+    params: Vec<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Device {
+    Auto,
+    Cpu,
+}
+
+#[derive(Args)]
+pub struct RunArguments {
+    #[command(flatten)]
+    pub recipe: RecipeArguments,
+    /// Files, folders or globs
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// A file, a folder ending in /, or a template with {stem}, {ext}, {dir} and {output}
+    #[arg(short, long)]
+    output: PathBuf,
+    /// Feed another of the recipe's inputs; PATH may be a template
+    #[arg(long = "input", value_name = "NAME=PATH", value_parser = OsStringValueParser::new().try_map(named_path))]
+    side_inputs: Vec<(String, PathBuf)>,
+    /// Also save a node's result
+    #[arg(long, value_name = "NODE=PATH", value_parser = OsStringValueParser::new().try_map(named_path))]
+    tap: Vec<(String, PathBuf)>,
+    /// Look in subfolders, and mirror them in the output folder
+    #[arg(short, long)]
+    recursive: bool,
+
+    /// The outputs' sample type [default: the input's]
+    #[arg(long, help_heading = "Files", value_parser = PossibleValuesParser::new(Depth::ALL.map(Depth::name))
+        .try_map(|name| Depth::from_name(&name).ok_or("not a depth")))]
+    depth: Option<Depth>,
+    /// For JPEG and WebP, from 1 to 100 [default: 92]
+    #[arg(long, value_name = "N", help_heading = "Files", value_parser = value_parser!(u8).range(1..=100))]
+    quality: Option<u8>,
+    /// Drop EXIF, XMP and IPTC, location included
+    #[arg(long, help_heading = "Files")]
+    strip: bool,
+    /// The layer or part to read from an EXR
+    #[arg(long, value_name = "NAME", help_heading = "Files")]
+    layer: Option<String>,
+    /// Refuse larger pictures
+    #[arg(long, value_name = "N", help_heading = "Files", default_value_t = ReadOptions::default().max_pixels as f64 / 1e6, value_parser = positive)]
+    max_megapixels: f64,
+    /// Redo current outputs, and replace files that Selvedge did not write
+    #[arg(long, help_heading = "Files")]
+    force: bool,
+
+    /// Where nodes run
+    #[arg(long, value_enum, default_value = "auto", help_heading = "Running")]
+    pub device: Device,
+    /// [default: all cores]
+    #[arg(long, value_name = "N", help_heading = "Running", value_parser = value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// The most to use, such as 4G [default: three quarters of what is free]
+    #[arg(long, value_name = "SIZE", help_heading = "Running", value_parser = memory::parse)]
+    pub memory: Option<usize>,
+    /// Do only every Nth job, starting with job I (from 0)
+    #[arg(long, value_name = "I/N", help_heading = "Running", value_parser = shard)]
+    shard: Option<(usize, usize)>,
+    /// Show what would be done, and write nothing
+    #[arg(long, help_heading = "Running")]
+    pub dry_run: bool,
+    /// Print errors only
+    #[arg(short, long, help_heading = "Running")]
+    pub quiet: bool,
+    /// Print a line of JSON for each job as it ends
+    #[arg(long, help_heading = "Running")]
+    pub json: bool,
+}
+
+impl RecipeArguments {
+    pub fn load(&self) -> Result<Recipe, Mistakes> {
+        let mut recipe = Recipe::open(&self.recipe)?;
+        for file in &self.params {
+            preset::read(file)?.into_iter().for_each(|setting| recipe.set(setting));
+        }
+        for (name, value) in &self.set {
+            recipe.set(Binding::new(name, Arg::Text(value.clone()), None));
+        }
+        Ok(recipe)
+    }
+}
+
+impl RunArguments {
+    pub fn request(&self) -> Request {
+        Request {
+            inputs: self.inputs.clone(),
+            recursive: self.recursive,
+            side_inputs: self.side_inputs.clone(),
+            output: self.output.clone(),
+            taps: self.tap.clone(),
+            depth: self.depth,
+            reading: ReadOptions {
+                max_pixels: (self.max_megapixels * 1e6) as u64,
+                layer: self.layer.clone(),
+            },
+            writing: WriteOptions { quality: self.quality, strip: self.strip },
+            force: self.force,
+            dry_run: self.dry_run,
+            shard: self.shard,
+        }
+    }
+}
+
+fn setting(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE, with no spaces")?;
+    Ok((name.trim().into(), value.into()))
+}
+
+fn named_path(text: OsString) -> Result<(String, PathBuf), &'static str> {
+    let bytes = text.as_encoded_bytes();
+    let at = bytes
+        .iter()
+        .position(|&byte| byte == b'=')
+        .filter(|at| at + 1 < bytes.len())
+        .ok_or("write it as NAME=PATH")?;
+    // SAFETY: the cut is just after an ASCII `=`, where an `OsStr`'s encoded bytes may be split.
+    let path = PathBuf::from(unsafe { OsStr::from_encoded_bytes_unchecked(&bytes[at + 1..]) });
+    // Not every shell expands a `~` that follows `=`.
+    let in_home =
+        path.strip_prefix("~").ok().and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+    Ok((String::from_utf8_lossy(&bytes[..at]).into_owned(), in_home.unwrap_or(path)))
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|number| *number > 0.0).ok_or("write a number above 0")
+}
+
+fn shard(text: &str) -> Result<(usize, usize), &'static str> {
+    let numbers =
+        text.split_once('/').and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
+    numbers.filter(|(index, count)| index < count).ok_or("write it as I/N, with I from 0 to N - 1")
+}

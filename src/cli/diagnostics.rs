@@ -1,0 +1,62 @@
+//! Shows mistakes with the text that made them.
+
+use crate::graph::{Mistake, Mistakes};
+use miette::{
+    GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource, Report,
+};
+use std::io::IsTerminal;
+
+/// A longer line would bury the message.
+const LONGEST_QUOTED: usize = 400;
+
+/// Makes control characters visible, so that no file name or recipe can drive the terminal.
+pub fn printable(text: &str) -> String {
+    let show =
+        |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
+    text.chars().map(show).collect()
+}
+
+pub fn render(mistakes: &Mistakes) -> String {
+    mistakes.0.iter().map(render_one).collect()
+}
+
+fn render_one(mistake: &Mistake) -> String {
+    let shortened = |text: &str| printable(&text[..text.floor_char_boundary(4 * LONGEST_QUOTED)]);
+    let (message, help) =
+        (shortened(&mistake.fault.message), mistake.fault.help.as_deref().map(shortened));
+    let is_short = |place: &&crate::graph::Place| {
+        let (before, after) = place.source.text.split_at(place.span.start);
+        before
+            .rsplit('\n')
+            .take(2)
+            .chain(after.split('\n').take(2))
+            .all(|line| line.len() <= LONGEST_QUOTED)
+    };
+    let Some(place) = mistake.place.as_ref().filter(is_short) else {
+        let place =
+            mistake.place.as_ref().map_or(String::new(), |place| printable(&format!("{place}: ")));
+        return format!(
+            "error: {place}{message}\n{}",
+            help.map_or(String::new(), |help| format!("  help: {help}\n"))
+        );
+    };
+    let first_line = place.text().lines().next().unwrap_or_default();
+    let mut diagnostic = MietteDiagnostic::new(message)
+        .with_label(LabeledSpan::underline((place.span.start, first_line.len())));
+    diagnostic.help = help;
+    // Each replacement keeps its length, so that the span still fits.
+    let harmless = |c: char| {
+        if c.is_control() && c != '\n' { " ".repeat(c.len_utf8()) } else { c.to_string() }
+    };
+    let text: String = place.source.text.chars().map(harmless).collect();
+    let report = Report::new(diagnostic)
+        .with_source_code(NamedSource::new(printable(&place.source.name), text));
+    let in_colour = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
+    let mut theme = if in_colour { GraphicalTheme::unicode() } else { GraphicalTheme::none() };
+    theme.characters.error = "error:".into();
+    let mut out = String::new();
+    let _ = GraphicalReportHandler::new_themed(theme)
+        .with_wrap_lines(false)
+        .render_report(&mut out, report.as_ref());
+    out.trim_start().to_owned()
+}

@@ -1,0 +1,70 @@
+//! The command: arguments and printing only.
+
+mod arguments;
+mod diagnostics;
+mod inspect;
+mod report;
+mod run;
+
+use crate::graph::Mistakes;
+use arguments::{Cli, Command};
+use clap::{CommandFactory, Parser};
+use std::io::Write;
+use std::process::ExitCode;
+
+const SOME_JOB_FAILED: u8 = 1;
+const WRONG_CALL: u8 = 2;
+const INTERRUPTED: u8 = 130;
+
+/// Runs the command line of this process.
+pub fn main() -> ExitCode {
+    // A panic inside a job is caught and reported as that job's error.
+    let loud = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if std::thread::current().name() == Some("main")
+            || std::env::var_os("RUST_BACKTRACE").is_some()
+        {
+            loud(panic);
+        }
+    }));
+    match dispatch(Cli::parse().command) {
+        Ok(status) => ExitCode::from(status),
+        Err(mistakes) => {
+            let _ = write!(std::io::stderr(), "{}", diagnostics::render(&mistakes));
+            ExitCode::from(WRONG_CALL)
+        }
+    }
+}
+
+fn dispatch(command: Command) -> Result<u8, Mistakes> {
+    let text = match command {
+        Command::Run(arguments) => return run::run(*arguments),
+        Command::Check(recipe) => inspect::check(&recipe)?,
+        Command::Graph { recipe, format, like, side_inputs } => {
+            inspect::graph(&recipe, format, like.as_deref(), &side_inputs)?
+        }
+        Command::Nodes { name, markdown } => inspect::nodes(name.as_deref(), markdown)?,
+        Command::Recipes { name, markdown } => inspect::recipes(name.as_deref(), markdown)?,
+        Command::Schema => format!("{:#}\n", crate::recipe::schema::schema()),
+        Command::Completions { shell } => {
+            captured(|out| clap_complete::generate(shell, &mut Cli::command(), "selvedge", out))
+        }
+        Command::Man => captured(|out| {
+            drop(clap_mangen::Man::new(Cli::command().flatten_help(true)).render(out))
+        }),
+    };
+    // A closed pipe means that the reader has seen enough.
+    match std::io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(
+            crate::nodes::declare::Fault::new(format!("cannot write to standard output: {error}"))
+                .into(),
+        ),
+        _ => Ok(0),
+    }
+}
+
+fn captured(write: impl FnOnce(&mut Vec<u8>)) -> String {
+    let mut bytes = Vec::new();
+    write(&mut bytes);
+    String::from_utf8_lossy(&bytes).into_owned()
+}
