@@ -3,12 +3,16 @@
 //! Work is cut into pieces whose bounds depend on the picture alone, so that the same bytes
 //! come out at any thread count.
 
+pub mod convergence;
+pub mod edges;
 pub mod fill;
 pub mod finite;
 pub mod geometry;
+pub mod grid;
 mod lanewise;
 pub mod lines;
 pub mod local;
+pub mod multigrid;
 pub mod pixel;
 pub mod poisson;
 pub mod shared;
@@ -16,3 +20,4 @@ pub mod simd;
 pub mod statistics;
 #[cfg(test)]
 pub mod testing;
+pub mod tv;

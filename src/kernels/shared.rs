@@ -9,9 +9,9 @@ pub struct SharedSlice<'a, T> {
     borrow: PhantomData<&'a mut [T]>,
 }
 
-// SAFETY: the only access is through `slice`, whose callers promise that no two threads
-// hold the same samples; that is as sound as sending each thread its own `&mut [T]`.
-unsafe impl<T: Send> Sync for SharedSlice<'_, T> {}
+// SAFETY: the only access is through `slice` and `view`, whose callers promise that samples
+// being written are held by one thread; that is as sound as sending `&mut [T]` and `&[T]`.
+unsafe impl<T: Send + Sync> Sync for SharedSlice<'_, T> {}
 
 impl<'a, T> SharedSlice<'a, T> {
     pub fn new(samples: &'a mut [T]) -> Self {
@@ -26,6 +26,15 @@ impl<'a, T> SharedSlice<'a, T> {
         assert!(range.start <= range.end && range.end <= self.len);
         // SAFETY: the range is in bounds, as just checked, and the caller has it alone.
         unsafe { std::slice::from_raw_parts_mut(self.start.add(range.start), range.len()) }
+    }
+
+    /// # Safety
+    /// While the result lives, nothing may write to `range`.
+    #[inline(always)]
+    pub unsafe fn view(&self, range: Range<usize>) -> &[T] {
+        assert!(range.start <= range.end && range.end <= self.len);
+        // SAFETY: the range is in bounds, as just checked, and nobody changes it.
+        unsafe { std::slice::from_raw_parts(self.start.add(range.start), range.len()) }
     }
 
     /// Hints that the sample at `index` will soon be used. Any index is harmless.

@@ -67,3 +67,29 @@ pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     pool.unwrap().install(work)
 }
+
+/// Solves `(mass + Laplacian) x = rhs` directly, by elimination within the matrix's band. Each
+/// link is `(i, j, weight)` with `i < j`. No step subtracts, so any weights are safe.
+pub fn solve_laplacian(mass: &[f64], links: &[(usize, usize, f64)], rhs: &[f64]) -> Vec<f64> {
+    let (len, band) = (mass.len(), links.iter().map(|link| link.1 - link.0).max().unwrap_or(0));
+    // `rows[i][k]` links `i` to `i + 1 + k`.
+    let mut rows = vec![vec![0.0; band]; len];
+    links.iter().for_each(|&(i, j, weight)| rows[i][j - i - 1] += weight);
+    let (mut mass, mut x) = (mass.to_vec(), rhs.to_vec());
+    for i in 0..len {
+        let (row, later) = rows[i..].split_first_mut().unwrap();
+        let pivot = mass[i] + row.iter().sum::<f64>();
+        for (k, other) in later.iter_mut().enumerate().take(band).filter(|(k, _)| row[*k] > 0.0) {
+            let share = row[k] / pivot;
+            other.iter_mut().zip(&row[k + 1..]).for_each(|(to, weight)| *to += share * weight);
+            mass[i + 1 + k] += share * mass[i];
+            x[i + 1 + k] += share * x[i];
+        }
+        mass[i] = pivot;
+    }
+    for i in (0..len).rev() {
+        let pull: f64 = rows[i].iter().zip(&x[i + 1..]).map(|(weight, x)| weight * x).sum();
+        x[i] = (x[i] + pull) / mass[i];
+    }
+    x
+}

@@ -6,10 +6,12 @@
 
 mod columns;
 mod elimination;
+mod reweight;
 mod rows;
 mod tiling;
 mod weights;
 
+pub use reweight::{Welsch, reweighted_wls};
 pub use weights::Weights;
 
 use crate::raster::{Plane, Size};

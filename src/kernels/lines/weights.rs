@@ -21,13 +21,22 @@ impl Weights {
     /// `lambda exp(-d^2 / sigma^2)`, where `d^2` is the mean over the guide's channels of its
     /// squared difference. Weights across the border are zero.
     pub fn gaussian(guide: &[&[f32]], size: Size, lambda: f32, sigma: f32) -> Self {
+        Self::product(&[(guide, sigma)], size, lambda)
+    }
+
+    /// `lambda` times the Gaussian falloffs of several guides, each with its own sigma.
+    pub fn product(guides: &[(&[&[f32]], f32)], size: Size, lambda: f32) -> Self {
         let tiling = Tiling::new(size);
         let (mut across, mut down) = (Plane::dirty(tiling.len()), Plane::dirty(tiling.len()));
-        let rate = -std::f32::consts::LOG2_E / (sigma * sigma * guide.len() as f32);
-        let falloff = Falloff { lambda, rate };
+        let mut guide = Vec::new();
+        for &(planes, sigma) in guides {
+            let rate = -std::f32::consts::LOG2_E / (sigma * sigma * planes.len() as f32);
+            guide.extend(planes.iter().map(|&plane| (plane, rate)));
+        }
+        let falloff = Falloff { lambda };
         let shared = SharedSlice::new(&mut down);
         across.par_chunks_mut(tiling.band_len()).enumerate().for_each(|(band, across)| {
-            vectorized!(simd => fill_band(simd, guide, tiling, falloff, band, across, &shared));
+            vectorized!(simd => fill_band(simd, &guide, tiling, falloff, band, across, &shared));
         });
         Self { tiling, across, down }
     }
@@ -36,13 +45,12 @@ impl Weights {
 #[derive(Clone, Copy)]
 struct Falloff {
     lambda: f32,
-    rate: f32,
 }
 
 impl Falloff {
     #[inline(always)]
-    fn weight<S: Simd>(self, squared: f32x16<S>) -> f32x16<S> {
-        let weight = math::exp2_in_range((squared * self.rate).max(-80.0)) * self.lambda;
+    fn weight<S: Simd>(self, exponent: f32x16<S>) -> f32x16<S> {
+        let weight = math::exp2_in_range(exponent.max(-80.0)) * self.lambda;
         weight.simd_gt(NEGLIGIBLE).select(weight, math::splat_like(weight, 0.0))
     }
 }
@@ -50,7 +58,7 @@ impl Falloff {
 #[inline(always)]
 fn fill_band<S: Simd>(
     simd: S,
-    guide: &[&[f32]],
+    guide: &[(&[f32], f32)],
     tiling: Tiling,
     falloff: Falloff,
     band: usize,
@@ -62,7 +70,7 @@ fn fill_band<S: Simd>(
     let (mut right, mut below) = (Tile::ZERO, Tile::ZERO);
     for (strip, across) in across.chunks_exact_mut(LANES * LANES).enumerate() {
         let x = strip * LANES;
-        for (channel, plane) in guide.iter().enumerate() {
+        for (channel, &(plane, rate)) in guide.iter().enumerate() {
             let mut row = tiling.row(plane, band * LANES);
             let mut here: f32x16<S> = load_padded(simd, row, x);
             for at in (0..LANES * LANES).step_by(LANES) {
@@ -76,8 +84,8 @@ fn fill_band<S: Simd>(
                     0 => (zero, zero),
                     _ => (load(simd, &right.0, at), load(simd, &below.0, at)),
                 };
-                store(dx.mul_add(dx, sum_x), &mut right.0, at);
-                store(dy.mul_add(dy, sum_y), &mut below.0, at);
+                store(dx.mul_add(dx * rate, sum_x), &mut right.0, at);
+                store(dy.mul_add(dy * rate, sum_y), &mut below.0, at);
             }
         }
         let ahead = tiling.tile(band, strip + 2).start;

@@ -1,0 +1,175 @@
+//! Solves every row, or every column, of a plane.
+
+use super::direct::Direct;
+use super::lanes::{self, LANES, Point, vector};
+use crate::kernels::edges::Edges;
+use crate::kernels::shared::SharedSlice;
+use crate::kernels::simd::*;
+use crate::raster::{Buffer, Size};
+use rayon::prelude::*;
+
+/// How many rows ahead a column is fetched.
+const AHEAD: usize = 12;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Axis {
+    Rows,
+    Columns,
+}
+
+/// A sum of two planes, each times a factor.
+pub type Blend<'a> = [(f32, &'a [f32]); 2];
+
+/// The lines along one axis. They remember their jumps, which are the next solve's first guess.
+pub struct Lines {
+    axis: Axis,
+    size: Size,
+    /// For each position of each group of lines, a bit for each rise and for each fall.
+    jumps: Buffer<[u8; 2]>,
+    solved: bool,
+}
+
+impl Lines {
+    pub fn new(axis: Axis, size: Size) -> Self {
+        let (count, length) = Self::shape(axis, size);
+        Self { axis, size, jumps: Buffer::dirty(count.div_ceil(LANES) * length), solved: false }
+    }
+
+    fn shape(axis: Axis, size: Size) -> (usize, usize) {
+        match axis {
+            Axis::Rows => (size.height, size.width),
+            Axis::Columns => (size.width, size.height),
+        }
+    }
+
+    /// Gives each line of `result` the minimiser of `sum (u - data)^2 + sum scale w |D u|`.
+    pub fn solve(&mut self, data: Blend, edges: &Edges, scale: f32, result: &mut [f32]) {
+        let Self { axis, size, solved, .. } = *self;
+        let (_, length) = Self::shape(axis, size);
+        let weights = if axis == Axis::Rows { &edges.across } else { &edges.down };
+        let sweep =
+            Sweep { size, data, weights, scale: scale / 2.0, result: SharedSlice::new(result) };
+        self.jumps.par_chunks_mut(length).enumerate().with_min_len(4).for_each_init(
+            || (vec![Point::default(); length.next_multiple_of(LANES)], Direct::default()),
+            |(points, direct), (group, jumps)| {
+                vectorized!(simd => {
+                    match axis {
+                        Axis::Rows => sweep.read_rows(simd, group * LANES, points),
+                        Axis::Columns => sweep.read_columns(simd, group * LANES, points),
+                    }
+                    let line = &mut points[..length];
+                    if solved {
+                        recall(simd, jumps, line);
+                    } else {
+                        lanes::guess_jumps(simd, line);
+                    }
+                    lanes::solve(simd, line, direct);
+                    remember(simd, line, jumps);
+                    match axis {
+                        Axis::Rows => sweep.write_rows(simd, group * LANES, points),
+                        Axis::Columns => sweep.write_columns(simd, group * LANES, points),
+                    }
+                });
+            },
+        );
+        self.solved = true;
+    }
+}
+
+#[inline(always)]
+fn recall<S: Simd>(simd: S, jumps: &[[u8; 2]], points: &mut [Point]) {
+    let (zero, one) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, 1.0));
+    for (point, &[rises, falls]) in points.iter_mut().zip(jumps) {
+        let rises = fearless_simd::mask32x8::from_bitmask(simd, rises.into());
+        let falls = fearless_simd::mask32x8::from_bitmask(simd, falls.into());
+        point.jump = rises.select(one, falls.select(-one, zero)).to_array();
+    }
+}
+
+#[inline(always)]
+fn remember<S: Simd>(simd: S, points: &[Point], jumps: &mut [[u8; 2]]) {
+    for (point, bits) in points.iter().zip(jumps) {
+        let jump = vector(simd, &point.jump);
+        *bits = [jump.simd_gt(0.0).to_bitmask() as u8, jump.simd_lt(0.0).to_bitmask() as u8];
+    }
+}
+
+/// Lanes that fall outside the picture solve lines made of other samples, and are not written.
+struct Sweep<'a> {
+    size: Size,
+    data: Blend<'a>,
+    weights: &'a [f32],
+    scale: f32,
+    result: SharedSlice<'a, f32>,
+}
+
+impl Sweep<'_> {
+    /// The data and the limits.
+    #[inline(always)]
+    fn read<S: Simd>(&self, simd: S, at: usize) -> (f32x8<S>, f32x8<S>) {
+        let [(a, first), (b, second)] = self.data;
+        let first: f32x8<S> = load_padded(simd, first, at);
+        let second: f32x8<S> = load_padded(simd, second, at);
+        let weights: f32x8<S> = load_padded(simd, self.weights, at);
+        (first.mul_add(a, second * b), weights * self.scale)
+    }
+
+    #[inline(always)]
+    fn read_rows<S: Simd>(&self, simd: S, top: usize, points: &mut [Point]) {
+        let Size { width, height } = self.size;
+        for (tile, points) in points.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
+            let mut data = [f32x8::splat(simd, 0.0); LANES];
+            let mut limits = data;
+            for lane in 0..LANES {
+                let at = (top + lane).min(height - 1) * width + tile * LANES;
+                (data[lane], limits[lane]) = self.read(simd, at);
+            }
+            let (data, limits) = (transpose8(simd, data), transpose8(simd, limits));
+            for (i, point) in points.iter_mut().enumerate() {
+                (point.data, point.limit) = (data[i].to_array(), limits[i].to_array());
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn write_rows<S: Simd>(&self, simd: S, top: usize, points: &[Point]) {
+        let Size { width, height } = self.size;
+        // SAFETY: a row is in one group, and each group is one task's.
+        let rows = unsafe { self.result.slice(top * width..height.min(top + LANES) * width) };
+        for (tile, points) in points.as_chunks::<LANES>().0.iter().enumerate() {
+            let mut columns = [f32x8::splat(simd, 0.0); LANES];
+            for (column, point) in columns.iter_mut().zip(points) {
+                *column = vector(simd, &point.solution);
+            }
+            for (lane, values) in transpose8(simd, columns).into_iter().enumerate() {
+                if let Some(row) = rows.get_mut(lane * width..(lane + 1) * width) {
+                    store_clipped(values, row, tile * LANES);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn read_columns<S: Simd>(&self, simd: S, left: usize, points: &mut [Point]) {
+        let Size { width, height } = self.size;
+        for (y, point) in points[..height].iter_mut().enumerate() {
+            for plane in [self.data[0].1, self.data[1].1, self.weights] {
+                prefetch(plane.as_ptr().wrapping_add((y + AHEAD) * width + left + LANES - 1));
+            }
+            let (data, limit) = self.read(simd, y * width + left);
+            (point.data, point.limit) = (data.to_array(), limit.to_array());
+        }
+    }
+
+    #[inline(always)]
+    fn write_columns<S: Simd>(&self, simd: S, left: usize, points: &[Point]) {
+        let Size { width, height } = self.size;
+        let right = width.min(left + LANES);
+        for (y, point) in points[..height].iter().enumerate() {
+            self.result.prefetch((y + AHEAD) * width + right - 1);
+            // SAFETY: a column is in one group, and each group is one task's.
+            let part = unsafe { self.result.slice(y * width + left..y * width + right) };
+            store_clipped(vector(simd, &point.solution), part, 0);
+        }
+    }
+}
