@@ -4,7 +4,13 @@ use super::declare::{Arg, Body, Extras, Fault, Node};
 use super::{color, decompose, geometry, math, smooth, statistics};
 
 pub static NODES: &[&Node] = &[
+    &smooth::wls::NODE,
     &smooth::fast_wls::NODE,
+    &smooth::fast_wtv::NODE,
+    &smooth::tv::NODE,
+    &smooth::irls::NODE,
+    &smooth::irl1::NODE,
+    &smooth::bilateral_solver::NODE,
     &decompose::SMOOTH,
     &decompose::DECOMPOSE,
     &decompose::RECOMBINE,

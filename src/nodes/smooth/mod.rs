@@ -1,7 +1,14 @@
 //! Smoothers. Each acts on the values that it is given and converts nothing.
 
+pub mod bilateral_solver;
 pub mod fast_wls;
+pub mod fast_wtv;
+pub mod irl1;
+pub mod irls;
+pub mod tv;
+pub mod wls;
 
+mod solving;
 mod transparency;
 
 pub use transparency::without_hidden_colour;

@@ -1,0 +1,51 @@
+use crate::kernels::edges::{Edges, Falloff};
+use crate::kernels::tv::{split_tv, tv_scratch_bytes};
+use crate::nodes::prelude::*;
+
+pub const LAMBDA: Param =
+    Param::number("lambda", 1.57, 0.0..=1e6, "Strength, as a contrast times a width in pixels");
+pub const SIGMA: Param =
+    Param::number("sigma", 0.0108, 1e-6..=1e6, "Steps well above this are kept as edges");
+
+pub static NODE: Node = Node {
+    name: "fast_wtv",
+    group: Group::Smooth,
+    summary: "Weighted total variation, split into rows and columns",
+    help: "Approaches the minimum of `sum (u - f)^2 + sum w |D u|` with `w = lambda exp(-d^2 / \
+           sigma^2)`, where `d^2` is the mean over channels of the guide's squared difference \
+           between neighbours. Each iteration solves all rows and then all columns exactly. It \
+           makes flat regions where `fast_wls` makes slopes. More iterations stall short of the \
+           minimum, which `tv` reaches.\n\n\
+           Source: Kim, Min, Ham and Sohn, 2016.\n\n\
+           Cost: linear in the pixels, the channels and the iterations.",
+    ports: &[Port::IMAGE, Port::GUIDE],
+    params: &[
+        LAMBDA,
+        SIGMA,
+        Param::integer(
+            "iterations",
+            5,
+            1..=40,
+            "Rounds of rows and columns; too few leave streaks",
+        ),
+    ],
+    body: Body::Smooth(Kernel { run, scratch }, tuning),
+    ..Node::BASE
+};
+
+fn run(work: &Work) -> Vec<Plane> {
+    split_tv(work.image(), &edges(work), work.count("iterations"))
+}
+
+pub fn edges(work: &Work) -> Edges {
+    let falloff = Falloff::Gaussian { sigma: work.float("sigma"), floor: 0.0 };
+    Edges::new(work.guide(), work.size, work.float("lambda"), falloff)
+}
+
+fn scratch(setup: &Setup) -> usize {
+    tv_scratch_bytes(setup.size, false)
+}
+
+pub fn tuning(scale: f64, edge: f64) -> Vec<(&'static str, f64)> {
+    vec![("lambda", 2.0 * scale * edge), ("sigma", edge)]
+}
