@@ -8,7 +8,10 @@ use crate::color::{Curve, Primaries, icc};
 use crate::raster::{Alpha, Buffer, Depth};
 use image::codecs::hdr::{HdrDecoder, HdrEncoder};
 use image::{ExtendedColorType, ImageDecoder, ImageEncoder};
+use rayon::prelude::*;
 use std::io::Write;
+
+const STRIP_ROWS: usize = 32;
 
 /// The range that a shared exponent covers without overflowing in the encoder.
 const SMALLEST: f32 = 1e-32;
@@ -18,7 +21,11 @@ const LARGEST: f32 = 8e37;
 fn stated_primaries(line: &str) -> Option<Primaries> {
     let numbers: Vec<f64> = line.split_whitespace().map_while(|word| word.parse().ok()).collect();
     let &[red, green, blue, white] = numbers.as_chunks().0 else { return None };
-    Primaries::from_chromaticities([red, green, blue], white).map(icc::snapped)
+    let stated = Primaries::from_chromaticities([red, green, blue], white)?;
+    // Radiance's own defaults are written out of habit, and every viewer shows them as sRGB.
+    let habit =
+        Primaries::from_chromaticities([[0.64, 0.33], [0.29, 0.6], [0.15, 0.06]], [1.0 / 3.0; 2])?;
+    (!stated.matches(&habit)).then(|| icc::snapped(stated))
 }
 
 pub fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Opened<'a>> {
@@ -51,10 +58,19 @@ pub fn write(sink: &mut dyn Write, request: &mut Request) -> Result<()> {
         held.iter_mut().for_each(|v| *v = if *v >= SMALLEST { v.min(LARGEST) } else { 0.0 });
         samples = &held;
     }
-    let (width, height) = (size.width as u32, size.height as u32);
-    let bytes = bytemuck::cast_slice(samples);
-    match HdrEncoder::new(sink).write_image(bytes, width, height, ExtendedColorType::Rgb32F) {
-        Err(image::ImageError::IoError(error)) => Err(error.into()),
-        outcome => outcome.map_err(encoder_failed),
-    }
+    // Rows are coded apart from each other, so strips can be, and then lose their headers.
+    let strips = samples.par_chunks(3 * size.width * STRIP_ROWS).map(|rows| {
+        let (width, height) = (size.width as u32, (rows.len() / 3 / size.width) as u32);
+        let (bytes, mut file) = (bytemuck::cast_slice(rows), Vec::new());
+        let encoder = HdrEncoder::new(&mut file);
+        encoder
+            .write_image(bytes, width, height, ExtendedColorType::Rgb32F)
+            .map_err(encoder_failed)?;
+        let last_line = format!("-Y {height} +X {width}\n");
+        let at = memchr::memmem::find(&file, last_line.as_bytes());
+        Ok(file.split_off(at.ok_or(encoder_failed("it wrote no size"))? + last_line.len()))
+    });
+    let strips = strips.collect::<Result<Vec<_>>>()?;
+    write!(sink, "#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y {} +X {}\n", size.height, size.width)?;
+    Ok(strips.iter().try_for_each(|strip| sink.write_all(strip))?)
 }

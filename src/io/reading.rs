@@ -60,7 +60,7 @@ pub struct Picture {
     pub warnings: Vec<String>,
 }
 
-type Decode<'a> = Box<dyn FnOnce(&mut Packed) -> Result<()> + 'a>;
+type Decode<'a> = Box<dyn FnOnce(&mut Packed, &mut Vec<String>) -> Result<()> + 'a>;
 
 /// A file whose header is understood.
 pub(super) struct Opened<'a> {
@@ -90,6 +90,14 @@ pub(super) fn untagged(size: Size, channels: usize, alpha: Alpha, depth: Depth) 
 
 impl<'a> Opened<'a> {
     pub fn new(stored: Layout, decode: impl FnOnce(&mut Packed) -> Result<()> + 'a) -> Self {
+        Self::with_warnings(stored, |pixels, _| decode(pixels))
+    }
+
+    /// For a decoder that may have warnings of its own.
+    pub fn with_warnings(
+        stored: Layout,
+        decode: impl FnOnce(&mut Packed, &mut Vec<String>) -> Result<()> + 'a,
+    ) -> Self {
         Self {
             stored,
             conversion: None,
@@ -180,9 +188,9 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Picture, FileError> {
 pub(super) fn read_source(source: &Source, options: &ReadOptions) -> Result<Picture> {
     let (_, opened) = open(source, options)?;
     let converted = opened.converted();
-    let Opened { stored, conversion, metadata, warnings, decode, .. } = opened;
+    let Opened { stored, conversion, metadata, mut warnings, decode, .. } = opened;
     let mut pixels = Packed::dirty(stored);
-    decode(&mut pixels)?;
+    decode(&mut pixels, &mut warnings)?;
     if let Some(conversion) = conversion {
         let converter = conversion.converter().map_err(|e| damaged(format!("its profile: {e}")))?;
         pixels = samples::convert(&pixels, converted, &converter);

@@ -41,7 +41,8 @@ pub fn write_scratch_bytes(path: &Path, layout: &Layout) -> usize {
         Format::Pfm | Format::Pnm => 0,
         // All strips are compressed before the first is written, and noise does not shrink.
         Format::Jpeg | Format::Png | Format::Tiff | Format::Exr => layout.bytes(),
-        Format::Bmp | Format::Radiance => layout.bytes().max(tripled),
+        Format::Bmp => layout.bytes().max(tripled),
+        Format::Radiance => 16 * layout.size.pixels(),
         // libwebp's lossless coder keeps several copies and a hash chain.
         Format::WebP => 32 * layout.size.pixels(),
     };

@@ -1,11 +1,16 @@
 //! JPEG.
 
-mod decode;
 mod encode;
+mod entropy;
+mod header;
+mod planes;
 mod segments;
+mod sequential;
+mod stream;
 
-pub use decode::{decode_top, open};
 pub use encode::write;
+pub use header::open;
+pub use stream::decode;
 
 /// The second bytes of markers.
 mod marker {

@@ -1,7 +1,7 @@
 //! The segments that precede a JPEG's first scan.
 
-use super::{Kind, marker};
-use crate::io::error::{Fault, Result, damaged};
+use super::{JFIF, Kind, marker};
+use crate::io::error::{Fault, Result, damaged, unsupported};
 use crate::io::metadata::MAX_METADATA_BYTES;
 use std::io::{BufRead, Seek};
 
@@ -23,10 +23,22 @@ pub struct Component {
 pub struct Frame {
     /// The marker, which names the coding process.
     pub process: u8,
-    pub bits: u8,
     pub width: usize,
     pub height: usize,
     pub components: Vec<Component>,
+}
+
+impl Frame {
+    /// The most blocks across and down that a component has in one coding unit.
+    pub fn most_blocks(&self) -> [usize; 2] {
+        [0, 1].map(|axis| self.components.iter().map(|c| c.blocks[axis]).max().unwrap_or(1))
+    }
+
+    /// The coding units across and down.
+    pub fn units(&self) -> [usize; 2] {
+        let [across, down] = self.most_blocks();
+        [self.width.div_ceil(8 * across), self.height.div_ceil(8 * down)]
+    }
 }
 
 impl Segments {
@@ -81,13 +93,32 @@ impl Segments {
             blocks: [blocks >> 4, blocks & 15].map(usize::from),
             quantiser: quantiser.into(),
         };
-        let components: Vec<_> = rest.as_chunks().0.iter().map(component).collect();
+        let mut components: Vec<_> = rest.as_chunks().0.iter().map(component).collect();
         let sound = |c: &Component| c.blocks.iter().all(|n| (1..=4).contains(n)) && c.quantiser < 4;
         if count == 0 || components.len() != usize::from(count) || !components.iter().all(sound) {
             return Err(damaged("its frame header is malformed"));
         }
+        if process & 3 == 3 || process & 4 != 0 {
+            return Err(unsupported("a lossless or hierarchical JPEG"));
+        } else if bits != 8 || !matches!(count, 1 | 3 | 4) {
+            return Err(unsupported(format!("a JPEG with {count} channels of {bits} bits")));
+        }
+        // A lone component is coded block by block, whatever it claims.
+        if let [only] = &mut components[..] {
+            only.blocks = [1, 1];
+        }
         let [width, height] = [[w1, w0], [h1, h0]].map(|n| usize::from(u16::from_be_bytes(n)));
-        Ok(Frame { process, bits, width, height, components })
+        Ok(Frame { process, width, height, components })
+    }
+
+    /// Whether the first three components are YCbCr, by the signs that libjpeg goes by.
+    pub fn is_luma_and_chroma(&self, frame: &Frame) -> bool {
+        let transform = self.first((marker::ADOBE, b"Adobe")).and_then(|rest| rest.get(6));
+        match (frame.components.len(), transform) {
+            (3, _) if self.first(JFIF).is_some() => true,
+            (3, None) => !frame.components.iter().map(|c| c.id).eq(*b"RGB"),
+            (_, transform) => transform.is_some_and(|&transform| transform != 0),
+        }
     }
 
     /// Whether one sequential Huffman scan holds the whole picture.

@@ -118,8 +118,9 @@ impl Metadata {
             ("IPTC", self.iptc.is_some() && !holds_all),
         ];
         let lost: Vec<_> = kinds.iter().filter(|(_, lost)| *lost).map(|(name, _)| *name).collect();
-        let names = lost.join(" and ");
-        (!lost.is_empty()).then(|| format!("{format} has no place for the {names} metadata"))
+        let names = lost.join(", ");
+        (!lost.is_empty())
+            .then(|| format!("metadata that {format} has no place for is dropped: {names}"))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Reading PNG files.
 
-use super::{SIGNATURE, colour, text};
+use super::{SIGNATURE, checksum, colour, text};
 use crate::color::icc::MAX_PROFILE_BYTES;
 use crate::io::deflate;
 use crate::io::error::{Fault, Result, damaged};
@@ -22,7 +22,7 @@ fn fault(error: png::DecodingError) -> Fault {
 }
 
 /// The chunks that describe the picture. Metadata may follow the pixels, which are skipped.
-fn descriptive_chunks(source: &Source) -> Result<Vec<Chunk>> {
+fn descriptive_chunks(source: &Source, warnings: &mut Vec<String>) -> Result<Vec<Chunk>> {
     let (mut chunks, mut held) = (Vec::new(), 0);
     let mut at = SIGNATURE.len() as u64;
     // A file that lacks only its closing chunk is whole; the decoder finds any other cut.
@@ -37,7 +37,12 @@ fn descriptive_chunks(source: &Source) -> Result<Vec<Chunk>> {
             if held > MAX_METADATA_BYTES {
                 return Err(Fault::metadata_too_long());
             }
-            chunks.push((name, source.vec(at + 8, len)?));
+            let content = source.vec(at + 8, len)?;
+            if source.array(at + 8 + len)? == checksum(&name, &content) {
+                chunks.push((name, content));
+            } else if warnings.is_empty() {
+                warnings.push(format!("the {} chunk is damaged; ignored", name.escape_ascii()));
+            }
         }
         at += len + 12;
     }
@@ -52,7 +57,8 @@ pub fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Opened<'a>>
     decoder.set_ignore_iccp_chunk(true);
     let (width, height) = decoder.read_header_info().map_err(fault)?.size();
     let size = options.admit(width.into(), height.into())?;
-    let chunks = descriptive_chunks(source)?;
+    let mut warnings = Vec::new();
+    let chunks = descriptive_chunks(source, &mut warnings)?;
     let mut reader = decoder.read_info().map_err(fault)?;
 
     let (kind, bits) = reader.output_color_type();
@@ -68,6 +74,7 @@ pub fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Opened<'a>>
             ByteOrder::Big.swap(bytes, depth.bytes());
             Ok(())
         });
+    opened.warnings = warnings;
     opened.scratch_bytes = 8 * row_bytes(&opened.stored) + (256 << 10);
 
     let (texts, chunks): (Vec<_>, Vec<_>) = chunks.into_iter().partition(|c| TEXTS.contains(&&c.0));

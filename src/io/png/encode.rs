@@ -1,6 +1,6 @@
 //! Writing PNG files. Strips are filtered and deflated in parallel, then joined into one stream.
 
-use super::{SIGNATURE, colour, text};
+use super::{SIGNATURE, checksum, colour, text};
 use crate::color::{RgbSpace, Space};
 use crate::io::deflate;
 use crate::io::error::Result;
@@ -12,7 +12,6 @@ use rayon::prelude::*;
 use std::io::Write;
 use std::ops::Range;
 use zlib_rs::adler32::adler32_combine;
-use zlib_rs::crc32::crc32;
 
 const STRIP_BYTES: usize = 256 << 10;
 const PAETH_FILTER: u8 = 4;
@@ -38,7 +37,7 @@ pub fn write(sink: &mut dyn Write, request: &Request) -> Result<()> {
 
     sink.write_all(SIGNATURE)?;
     for (name, content) in chunks {
-        let check = crc32(crc32(0, &name), &content).to_be_bytes();
+        let check = checksum(&name, &content);
         for part in [&(content.len() as u32).to_be_bytes()[..], &name, &content, &check] {
             sink.write_all(part)?;
         }
@@ -65,7 +64,7 @@ fn pixel_chunks(picture: &Packed) -> Vec<Chunk> {
     let (height, step) = (picture.layout.size.height, strip_rows(&picture.layout, STRIP_BYTES));
     let strips = (0..height).into_par_iter().step_by(step).map(|top| {
         let filtered = filtered(picture, top..height.min(top + step));
-        let blocks = deflate::blocks(&filtered, top + step >= height);
+        let blocks = deflate::block(&filtered, top + step >= height);
         (blocks, (deflate::checksum(&filtered), filtered.len() as u64))
     });
     let (mut pieces, checks): (Vec<_>, Vec<_>) = strips.unzip();

@@ -25,7 +25,8 @@ fn text_of(name: &[u8; 4], body: &[u8]) -> Option<Vec<u8>> {
 }
 
 fn from_raw(text: Vec<u8>) -> Option<Vec<u8>> {
-    let words = str::from_utf8(&text).ok()?.split_ascii_whitespace().skip(2);
+    let (_name, rest) = str::from_utf8(&text).ok()?.strip_prefix('\n')?.split_once('\n')?;
+    let words = rest.split_ascii_whitespace().skip(1);
     let digits = words.flat_map(str::chars).map(|c| c.to_digit(16).map(|digit| digit as u8));
     let digits: Vec<u8> = digits.collect::<Option<_>>()?;
     Some(digits.chunks_exact(2).map(|pair| pair[0] << 4 | pair[1]).collect())

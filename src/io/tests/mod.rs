@@ -1,12 +1,24 @@
 //! Tests of the file layer that make their own files.
 
+mod atomic;
+mod colours;
+mod damage;
+mod exr_layers;
+mod jpeg_files;
+mod metadata;
 mod round_trips;
+mod tiff_files;
 
 use super::reading::untagged;
 use super::*;
 use crate::raster::{Alpha, Depth, Layout, Packed, Samples, Size};
 use half::f16;
 use std::path::Path;
+
+pub fn seeded(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { cases, rng_seed: RngSeed::Fixed(5), failure_persistence: None, ..Config::default() }
+}
 
 /// Smooth ramps with a little seeded noise, different in each channel.
 fn picture(layout: &Layout) -> Packed {
@@ -52,4 +64,44 @@ fn load(path: &Path) -> Picture {
 fn worst_difference(a: &[u8], b: &[u8]) -> u8 {
     assert_eq!(a.len(), b.len());
     a.iter().zip(b).map(|(a, b)| a.abs_diff(*b)).max().unwrap()
+}
+
+/// The bytes of a file with this extension.
+fn encoded(extension: &str, picture: &Packed, metadata: &Metadata) -> Vec<u8> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("picture").with_extension(extension);
+    save(&path, picture, metadata);
+    std::fs::read(path).unwrap()
+}
+
+/// Unlike `read`, this lets a panic through.
+fn decoded(file: &[u8]) -> Result<Picture, String> {
+    let options = ReadOptions { max_pixels: 1_000_000, layer: None };
+    reading::read_source(&source::Source::from_bytes(file), &options).map_err(|e| e.to_string())
+}
+
+#[track_caller]
+fn assert_refused(file: &[u8], cause: &str) {
+    let message = decoded(file).map(|picture| picture.pixels.layout).unwrap_err();
+    assert!(message.contains(cause), "expected `{cause}` in: {message}");
+}
+
+/// Metadata of every kind, as from a camera whose EXIF has this byte order.
+fn camera_metadata(order: samples::ByteOrder) -> Metadata {
+    let directory = |tag, text: &[u8]| {
+        let mut directory = ifd::Directory::default();
+        directory.order = order;
+        directory.set_bytes(tag, 2, text.to_vec());
+        directory
+    };
+    let mut exif = directory(272, b"Model One\0");
+    exif.children.insert(ifd::EXIF_DIRECTORY, directory(ifd::MAKER_NOTE, b"a maker's note\0"));
+    exif.children.insert(ifd::GPS_DIRECTORY, directory(18, b"WGS-84\0"));
+    Metadata {
+        exif: Some(exif),
+        xmp: Some(b"<x:xmpmeta><dc:title>Harbour</dc:title></x:xmpmeta>".to_vec()),
+        iptc: Some(b"\x1c\x02\x19\x00\x07Lisbon!".to_vec()),
+        resolution: Some([300.0, 150.0]),
+        ..Metadata::default()
+    }
 }

@@ -1,4 +1,5 @@
 use super::*;
+use crate::io::metadata::Coding;
 
 const SIZES: [(usize, usize); 5] = [(1, 1), (1, 37), (37, 1), (31, 17), (401, 233)];
 
@@ -41,4 +42,73 @@ fn jpeg_strips_join_into_the_picture() {
         let worst = worst_difference(load(&path).pixels.samples.bytes(), written.samples.bytes());
         assert!(worst <= 12, "{width}x{height}: {worst}");
     }
+}
+
+#[test]
+fn compressed_tiff_returns_every_depth_in_both_byte_orders() {
+    for order in [samples::ByteOrder::Little, samples::ByteOrder::Big] {
+        for coding in [Coding::Lossless, Coding::CompressedTiff] {
+            for depth in [Depth::U8, Depth::U16, Depth::Half, Depth::Float] {
+                let written = picture(&untagged(Size::new(331, 211), 3, Alpha::Straight, depth));
+                let file = encoded("tif", &written, &Metadata { coding, ..camera_metadata(order) });
+                let back = decoded(&file).unwrap();
+                assert!(back.pixels.samples.bytes() == written.samples.bytes(), "{depth:?}");
+                assert_eq!(back.metadata.coding, coding);
+            }
+        }
+    }
+}
+
+#[test]
+fn radiance_keeps_eight_bits_of_the_brightest_channel_and_then_loses_no_more() {
+    let written = picture(&untagged(Size::new(41, 71), 3, Alpha::None, Depth::Float));
+    let once = decoded(&encoded("hdr", &written, &Metadata::default())).unwrap().pixels;
+    let twice = decoded(&encoded("hdr", &once, &Metadata::default())).unwrap().pixels;
+    let floats = |p: &Packed| bytemuck::cast_slice::<_, f32>(p.samples.bytes()).to_vec();
+    assert!(floats(&written).iter().zip(floats(&once)).all(|(a, b)| (a - b).abs() < 1.0 / 256.0));
+    assert_eq!(floats(&once), floats(&twice));
+}
+
+#[test]
+fn the_bytes_do_not_depend_on_the_threads() {
+    let metadata = Metadata { coding: Coding::CompressedTiff, ..Metadata::default() };
+    for extension in ["jpg", "png", "tif", "exr", "hdr"] {
+        let layout = storable(&Path::new("a").with_extension(extension), &rgb8(509, 401), None);
+        let written = picture(&layout.unwrap());
+        let [one, three] = [1, 3].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| {
+                let file = encoded(extension, &written, &metadata);
+                (decoded(&file).unwrap().pixels.samples.bytes().to_vec(), file)
+            })
+        });
+        assert!(one == three, "{extension}");
+    }
+}
+
+#[test]
+fn one_channel_of_data_is_repeated_where_a_format_has_only_three() {
+    let layout = Layout { channels: 1, space: crate::color::Space::Data, ..rgb8(5, 3) };
+    let written = picture(&storable(Path::new("a.webp"), &layout, None).unwrap());
+    let back = decoded(&encoded("webp", &written, &Metadata::default())).unwrap().pixels;
+    let expected: Vec<u8> = written.samples.bytes().iter().flat_map(|&v| [v; 3]).collect();
+    assert_eq!(back.samples.bytes(), expected);
+}
+
+#[test]
+fn pfm_is_read_bottom_up_in_either_byte_order_and_after_windows_line_ends() {
+    let little = [&b"Pf\r\n1 2\r\n-1.0\r\n"[..], &2f32.to_le_bytes(), &1f32.to_le_bytes()].concat();
+    let big = [&b"Pf\n# note\n1 2\n1\n"[..], &2f32.to_be_bytes(), &1f32.to_be_bytes()].concat();
+    for file in [little, big] {
+        let pixels = decoded(&file).unwrap().pixels;
+        assert_eq!(bytemuck::cast_slice::<_, f32>(pixels.samples.bytes()), [1.0, 2.0]);
+    }
+}
+
+#[test]
+fn what_a_format_cannot_hold_is_refused_with_the_way_out() {
+    let refusal = |name, wish, depth| storable(Path::new(name), &wish, depth).unwrap_err().cause;
+    assert!(refusal("a.jpg", rgb8(1, 1), Some(Depth::U16)).contains("use --depth 8"));
+    assert!(refusal("a.webp", rgb8(16_384, 1), None).contains("16383 pixels"));
+    assert!(refusal("a.gif", rgb8(1, 1), None).contains("jpg, jpeg"));
 }

@@ -74,8 +74,8 @@ impl Compression {
             Self::Fax3 | Self::Fax4 => fax_rows(*self == Self::Fax4, &packed, shape, &mut out)?,
             Self::Jpeg(_) if shape.bits != 8 => return Err(unsupported("a TIFF of 12-bit JPEG")),
             Self::Jpeg(preamble) => {
-                let stream = [preamble, packed.get(2..).unwrap_or_default()].concat();
-                jpeg::decode_top(&stream, shape.size, shape.samples, &mut out)?;
+                let mut stream = [preamble, packed.get(2..).unwrap_or_default()].concat();
+                jpeg::decode(&mut stream, shape.size, shape.samples, &mut out)?;
             }
         }
         Ok(out)

@@ -18,16 +18,22 @@ use std::collections::HashSet;
 const MAX_DIRECTORIES: usize = 4096;
 const MAX_SAMPLES: u64 = 256;
 
+fn is_preview(directory: &Directory) -> bool {
+    const REDUCED_OR_MASK: u64 = 0b101;
+    directory.number(tag::SUBFILE_TYPE).unwrap_or(0) & REDUCED_OR_MASK != 0
+}
+
+/// Whether it holds a sensor's data, or the preview that raw files put first.
 fn is_raw(directory: &Directory) -> bool {
+    let from_camera = [tag::DNG_VERSION, tag::DNG_PRIVATE].iter().any(|&tag| directory.has(tag));
     let kind = directory.number(tag::PHOTOMETRIC);
     matches!(kind, Some(photometric::MOSAIC | photometric::LINEAR_RAW))
-        || directory.has(tag::DNG_VERSION)
-        || directory.has(tag::DNG_PRIVATE)
+        || (from_camera && is_preview(directory))
 }
 
 /// The offsets of the full-sized pictures. Previews, pyramid levels and masks do not count.
 fn pages(reader: &mut Reader) -> Result<Vec<u64>> {
-    const PREVIEW_OR_MASK: u64 = 0b101;
+    let mut names_camera = false;
     let (mut pending, mut seen, mut pages) = (vec![reader.first], HashSet::new(), Vec::new());
     while let Some(offset) = pending.pop().filter(|_| seen.len() < MAX_DIRECTORIES) {
         if offset == 0 || !seen.insert(offset) {
@@ -41,17 +47,17 @@ fn pages(reader: &mut Reader) -> Result<Vec<u64>> {
         if is_raw(&directory) {
             return Err(unsupported(CAMERA_RAW));
         }
-        let kind = directory.number(tag::SUBFILE_TYPE).unwrap_or(0);
+        names_camera |= directory.has(tag::CAMERA_MAKE);
         // Thumbnails that EXIF tools add have no photometric tag.
         let is_picture = offset == reader.first || directory.has(tag::PHOTOMETRIC);
-        if kind & PREVIEW_OR_MASK == 0 && is_picture {
+        if !is_preview(&directory) && is_picture {
             pages.push(offset);
         }
         pending.push(next);
         pending.extend(directory.numbers(tag::SUB_DIRECTORIES).into_iter().rev());
     }
-    // A level taken out of a pyramid keeps its mark, but no camera's name.
-    if pages.is_empty() && (seen.len() > 1 || reader.first == 0) {
+    // A level taken out of a pyramid is marked as a preview too, and is read.
+    if pages.is_empty() && names_camera {
         return Err(unsupported("a TIFF with only previews, most likely a camera raw file"));
     }
     Ok(if pages.is_empty() { vec![reader.first] } else { pages })

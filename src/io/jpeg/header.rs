@@ -1,40 +1,35 @@
-//! Reading JPEG files.
+//! What a JPEG file's segments say of its picture.
 
-use super::segments::{Frame, Segments, reaches_end};
+use super::segments::{Frame, Segments};
 use super::{COMMENT, EXIF, JFIF, MULTI_PICTURE, PHOTOSHOP, PROFILE, XMP, XMP_EXTENSION};
-use crate::io::error::{Fault, Result, damaged, unsupported};
+use crate::io::error::Result;
 use crate::io::ifd;
 use crate::io::metadata::{Coding, Metadata, exif, iptc, xmp};
 use crate::io::reading::{Opened, ReadOptions, untagged};
 use crate::io::source::Source;
-use crate::raster::{Alpha, Buffer, Depth, Size};
-use libjpeg_turbo_rs::{DecodeLimits, Decoder, JpegError, PixelFormat};
-use std::io::Cursor;
-
-/// Each scan passes over the whole picture. Encoders write about ten.
-const MAX_SCANS: usize = 256;
+use crate::raster::{Alpha, Depth};
 
 pub fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Opened<'a>> {
     let segments = Segments::read(source.stream())?;
     let frame = segments.frame()?;
     let size = options.admit(frame.width as u64, frame.height as u64)?;
     let channels = frame.components.len();
-    if frame.bits != 8 || !matches!(channels, 1 | 3 | 4) {
-        return Err(unsupported(format!("a JPEG with {channels} channels of {} bits", frame.bits)));
-    }
     let layout = untagged(size, channels, Alpha::None, Depth::U8);
-    let mut opened = Opened::new(layout, move |pixels| {
+    let mut opened = Opened::with_warnings(layout, move |pixels, warnings| {
         let samples = pixels.samples.bytes_mut();
-        decode_stream(&source.whole()?, size, channels, samples)?;
+        warnings.extend(super::decode(&mut source.whole()?, size, channels, samples)?);
         if channels == 4 {
             // Everyone follows Photoshop in storing inks inverted.
             samples.iter_mut().for_each(|ink| *ink = !*ink);
         }
         Ok(())
     });
-    // The planes, upsampled for CMYK; and 16-bit coefficients while there are scans to come.
-    let copies = if segments.is_single_scan(&frame) { 1 } else { 3 } + 2 * (channels / 4);
-    opened.scratch_bytes = source.len() as usize + copies * opened.stored.bytes();
+    // The planes, and 16-bit coefficients for all of them while there are scans to come.
+    let copies = if segments.is_single_scan(&frame) { 1 } else { 3 };
+    let unit_blocks: usize = frame.components.iter().map(|c| c.blocks[0] * c.blocks[1]).sum();
+    let planes = 64 * unit_blocks * frame.units()[0] * frame.units()[1];
+    let bands = (4 * planes).min(rayon::current_num_threads() * (3 << 20));
+    opened.scratch_bytes = source.len() as usize + copies * planes + bands;
     opened.metadata = metadata(&segments, &frame);
 
     let mut parts: Vec<_> = segments.all(PROFILE).filter(|part| part.len() > 2).collect();
@@ -89,51 +84,4 @@ fn lists_further_pictures(index: &[u8]) -> Option<bool> {
     let (directory, _) = reader.directory(reader.first, u64::MAX).ok()?;
     let mut further = directory.bytes(ENTRIES)?.chunks_exact(16).skip(1);
     Some(further.any(|entry| (directory.order.number(&entry[..4]) >> 16) & 0xff != PREVIEW_CLASS))
-}
-
-/// Decodes the top of a JPEG stream: a TIFF's last strips and tiles may reach below its picture.
-pub fn decode_top(data: &[u8], size: Size, channels: usize, out: &mut [u8]) -> Result<()> {
-    const MOST_SPARE_PIXELS: usize = 1 << 24;
-    let coded = Size::new(size.width, Segments::read(Cursor::new(data))?.frame()?.height);
-    if !(size.pixels() + 1..size.pixels() + MOST_SPARE_PIXELS).contains(&coded.pixels()) {
-        return decode_stream(data, size, channels, out);
-    }
-    let mut whole = Buffer::dirty(coded.pixels() * channels);
-    decode_stream(data, coded, channels, &mut whole)?;
-    out.copy_from_slice(&whole[..out.len()]);
-    Ok(())
-}
-
-/// Decodes a whole JPEG stream, which must have this size and these channels.
-fn decode_stream(data: &[u8], size: Size, channels: usize, out: &mut [u8]) -> Result<()> {
-    let segments = Segments::read(Cursor::new(data))?;
-    let frame = segments.frame()?;
-    if (Size::new(frame.width, frame.height), frame.components.len()) != (size, channels) {
-        return Err(damaged("its JPEG data is not of the size that its header states"));
-    }
-    // A single scan shows by itself that it is complete, unless zeros stand in for its end.
-    let whole_by_itself = segments.is_single_scan(&frame) && !data.ends_with(&[0; 8]);
-    if !whole_by_itself && !reaches_end(&data[segments.scan_start..]) {
-        return Err(Fault::Truncated);
-    }
-    let limits = DecodeLimits {
-        max_width: size.width,
-        max_height: size.height,
-        max_pixels: u64::MAX,
-        max_scans: MAX_SCANS,
-        max_memory: None,
-    };
-    let fault = |error| match error {
-        JpegError::UnexpectedEof => Fault::Truncated,
-        JpegError::Unsupported(what) => unsupported(format!("a rare kind of JPEG ({what})")),
-        other => damaged(other),
-    };
-    let mut decoder = Decoder::new_with_limits(data, limits).map_err(fault)?;
-    decoder.set_output_format(match channels {
-        1 => PixelFormat::Grayscale,
-        3 => PixelFormat::Rgb,
-        _ => PixelFormat::Cmyk,
-    });
-    let written = decoder.decode_image_into(out).map_err(fault)?.bytes_written;
-    if written == out.len() { Ok(()) } else { Err(Fault::Truncated) }
 }

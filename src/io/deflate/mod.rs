@@ -1,0 +1,73 @@
+//! Deflate as PNG, TIFF and OpenEXR use it.
+
+mod huffman;
+
+pub use huffman::block;
+
+use super::error::{Fault, Result, damaged};
+use zlib_rs::{Inflate, InflateFlush, Status};
+
+/// The first two bytes of a zlib stream.
+pub const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
+
+pub fn checksum(data: &[u8]) -> u32 {
+    zlib_rs::adler32::adler32(1, data)
+}
+
+/// A whole zlib stream for `data`, which is not empty.
+pub fn compress(data: &[u8]) -> Vec<u8> {
+    [&ZLIB_HEADER[..], &block(data, true), &checksum(data).to_be_bytes()].concat()
+}
+
+/// Fills `out` from a zlib stream, which may hold more.
+pub fn expand_into(packed: &[u8], out: &mut [u8]) -> Result<()> {
+    let mut inflate = Inflate::new(true, 15);
+    inflate.decompress(packed, out, InflateFlush::NoFlush).map_err(|e| damaged(e.as_str()))?;
+    if inflate.total_out() == out.len() as u64 { Ok(()) } else { Err(Fault::Truncated) }
+}
+
+/// A zlib stream of unknown length. `None` if it is damaged or holds more than `limit` bytes.
+pub fn expand(packed: &[u8], limit: usize) -> Option<Vec<u8>> {
+    let mut inflate = Inflate::new(true, 15);
+    let mut out = Vec::new();
+    while inflate.total_out() as usize == out.len() && out.len() < limit {
+        let done = out.len();
+        out.resize((2 * done + 4096).min(limit), 0);
+        let rest = &packed[inflate.total_in() as usize..];
+        let status = inflate.decompress(rest, &mut out[done..], InflateFlush::NoFlush).ok()?;
+        if status == Status::StreamEnd {
+            out.truncate(inflate.total_out() as usize);
+            return Some(out);
+        }
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(crate::io::tests::seeded(200))]
+
+        #[test]
+        fn zlib_expands_joined_blocks(runs in prop::collection::vec((any::<u8>(), 1..600usize), 2..60)) {
+            let lengths = |(byte, len): (u8, usize)| vec![byte; if len % 3 == 0 { len } else { 1 }];
+            let data: Vec<u8> = runs.into_iter().flat_map(lengths).collect();
+            let (first, second) = data.split_at(data.len() / 2);
+            let check = checksum(&data).to_be_bytes();
+            let stream = [&ZLIB_HEADER[..], &block(first, false), &block(second, true), &check].concat();
+            prop_assert_eq!(expand(&stream, 1 << 20), Some(data));
+        }
+    }
+
+    #[test]
+    fn counts_that_would_need_overlong_codes_still_round_trip() {
+        let skewed: Vec<u8> = (1..1u32 << 20).map(|i| i.trailing_zeros() as u8).collect();
+        let packed = compress(&skewed);
+        assert!(packed.len() < skewed.len() * 26 / 100, "the entropy is two bits a byte");
+        assert_eq!(expand(&packed, skewed.len() - 1), None);
+        assert!(expand(&packed, 1 << 21) == Some(skewed));
+    }
+}

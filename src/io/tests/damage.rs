@@ -1,0 +1,150 @@
+use super::*;
+use crate::color::{Curve, icc};
+use crate::io::metadata::{Coding, exif, iptc, xmp};
+use crate::io::samples::ByteOrder;
+use proptest::prelude::*;
+use proptest::sample::Index;
+use std::sync::LazyLock;
+
+const EXTENSIONS: [&str; 10] =
+    ["jpg", "png", "tif", "webp", "bmp", "exr", "hdr", "pfm", "ppm", "pam"];
+
+fn sound_file(extension: &str) -> Vec<u8> {
+    let space = reading::space_of(3, icc::bt2020(), Curve::gamma(2.0));
+    let wish = Layout { space, alpha: Alpha::Straight, ..rgb8(19, 70) };
+    let layout = storable(&Path::new("a").with_extension(extension), &wish, None).unwrap();
+    let metadata = Metadata { coding: Coding::CompressedTiff, ..camera_metadata(ByteOrder::Big) };
+    encoded(extension, &picture(&layout), &metadata)
+}
+
+static SOUND_FILES: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
+    let mut files = EXTENSIONS.map(sound_file).to_vec();
+    files.extend(tiff_files::examples().into_iter().map(|(file, _)| file));
+    files.push(jpeg_files::foreign((21, 18), |encoder| encoder.progressive(true)));
+    files.push(jpeg_files::foreign((21, 18), |encoder| encoder.restart_blocks(1)));
+    files.push(exr_layers::foreign(&["R", "G", "B", "depth.Z"]));
+    files
+});
+
+/// Places to spoil, each with its new byte and whether it lies near the start, among the headers.
+fn spoilage() -> impl Strategy<Value = Vec<(Index, u8, bool)>> {
+    let byte = prop_oneof![any::<u8>(), Just(0), Just(0xff), 1..20u8];
+    prop::collection::vec((any::<Index>(), byte, any::<bool>()), 1..5)
+}
+
+fn spoiled(sound: &[u8], spoilage: &[(Index, u8, bool)]) -> Vec<u8> {
+    let mut bytes = sound.to_vec();
+    for &(place, byte, early) in spoilage {
+        bytes[place.index(if early { sound.len().min(400) } else { sound.len() })] = byte;
+    }
+    bytes
+}
+
+/// A panic in another crate's codec is an error like any other, but ours must never panic.
+fn read_without_our_panic(file: &[u8]) -> Option<Picture> {
+    use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+    static OURS: AtomicUsize = AtomicUsize::new(0);
+    static HOOK: std::sync::Once = std::sync::Once::new();
+    HOOK.call_once(|| {
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            let ours = panic.location().is_some_and(|at| !at.file().contains("registry"));
+            OURS.fetch_add(ours.into(), SeqCst);
+            report(panic);
+        }));
+    });
+    let before = OURS.load(SeqCst);
+    let outcome = std::panic::catch_unwind(|| decoded(file));
+    assert!(outcome.is_ok() || OURS.load(SeqCst) == before, "our own code panicked");
+    outcome.ok()?.ok()
+}
+
+proptest! {
+    #![proptest_config(seeded(4000))]
+
+    #[test]
+    fn a_damaged_file_is_read_or_refused(which: Index, spoilage in spoilage()) {
+        let file = spoiled(which.get::<Vec<u8>>(&SOUND_FILES), &spoilage);
+        if let Some(Picture { pixels, metadata, .. }) = read_without_our_panic(&file) {
+            prop_assert!(matches!(pixels.layout.channels, 1 | 3));
+            // Whatever metadata was taken in can be written out again.
+            let exif = metadata.for_output(&pixels.layout, false).exif;
+            prop_assert!(exif.is_none_or(|exif| exif::parse(&exif.to_bytes(false)).is_some()));
+        }
+    }
+
+    #[test]
+    fn damaged_metadata_is_read_or_ignored(spoilage in spoilage(), cut: Index) {
+        let damaged = |sound: &[u8]| spoiled(sound, &spoilage)[..=cut.index(sound.len())].to_vec();
+        let metadata = camera_metadata(ByteOrder::Little);
+        if let Some(exif) = exif::parse(&damaged(&metadata.exif.unwrap().to_bytes(false))) {
+            prop_assert!(exif::parse(&exif.to_bytes(false)).is_some());
+        }
+        let block = damaged(&iptc::resource(&metadata.iptc.unwrap()));
+        prop_assert!(iptc::records(&block).is_none_or(|records| records.len() <= block.len()));
+        let mut packet = damaged(b"<a tiff:Orientation = \"6\"><xmp:Thumbnails></xmp:Thumbnails></a>");
+        let before = packet.len();
+        xmp::update(&mut packet, Size::new(1, 1));
+        prop_assert!(packet.len() <= before + 1);
+    }
+}
+
+#[test]
+fn a_truncated_file_is_refused_wherever_it_is_cut() {
+    for (index, file) in SOUND_FILES.iter().enumerate() {
+        let whole = decoded(file).unwrap().pixels;
+        for len in (0..file.len()).rev().step_by(1 + file.len() / 300) {
+            // Only a closing marker or checksum may be missing from a file that is read.
+            if let Ok(cut) = decoded(&file[..len]) {
+                assert!(file.len() - len <= 12, "file {index} cut to {len}");
+                assert!(
+                    cut.pixels.samples.bytes() == whole.samples.bytes(),
+                    "file {index} cut to {len}"
+                );
+            }
+        }
+        if index < EXTENSIONS.len() {
+            assert_refused(&file[..file.len() * 3 / 4], "truncated");
+        }
+    }
+}
+
+#[test]
+fn a_checksum_gives_away_any_wrong_bit_among_the_pixels() {
+    for extension in ["png", "tif"] {
+        let sound = sound_file(extension);
+        for from_end in 13..400 {
+            let mut file = sound.clone();
+            file[sound.len() - from_end] ^= 1;
+            assert!(decoded(&file).is_err(), "{extension}, {from_end} from the end");
+        }
+    }
+}
+
+#[test]
+fn the_pixel_limit_holds_in_every_format_and_names_its_flag() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let within = |max_pixels| probe(file.path(), &ReadOptions { max_pixels, layer: None });
+    for sound in &SOUND_FILES[..EXTENSIONS.len()] {
+        std::fs::write(&file, sound).unwrap();
+        assert!(within(19 * 70).is_ok());
+        assert!(within(19 * 70 - 1).unwrap_err().cause.contains("--max-megapixels 1"));
+    }
+    assert_refused(b"PF\n99999999999 99999999999\n-1\n", "--max-megapixels");
+}
+
+#[test]
+fn other_formats_are_named() {
+    assert_refused(b"\0\0\0\x18ftypheic\0\0\0\0", "HEIC");
+    assert_refused(b"II*\0\x10\0\0\0CR\x02\0", "camera raw");
+    assert_refused(b"<!DOCTYPE html>", "not a picture");
+    assert_refused(b"", "empty");
+}
+
+#[test]
+fn a_panic_in_a_codec_becomes_that_files_error() {
+    let outcome = error::guarded::<()>(Path::new("a.jpg"), || panic!("out of bounds"));
+    assert!(
+        outcome.unwrap_err().to_string().starts_with("a.jpg: the codec gave up (out of bounds)")
+    );
+}
