@@ -4,11 +4,14 @@ mod huffman;
 
 pub use huffman::block;
 
-use super::error::{Fault, Result, damaged};
+use super::error::{Result, damaged};
 use zlib_rs::{Inflate, InflateFlush, Status};
 
 /// The first two bytes of a zlib stream.
 pub const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
+
+/// What a tile may hold below the picture's last row.
+const MAX_PADDING_BYTES: usize = 256 << 20;
 
 pub fn checksum(data: &[u8]) -> u32 {
     zlib_rs::adler32::adler32(1, data)
@@ -19,11 +22,22 @@ pub fn compress(data: &[u8]) -> Vec<u8> {
     [&ZLIB_HEADER[..], &block(data, true), &checksum(data).to_be_bytes()].concat()
 }
 
-/// Fills `out` from a zlib stream, which may hold more.
+/// Fills `out` from a zlib stream, and goes on through any padding to check the stream's sum.
 pub fn expand_into(packed: &[u8], out: &mut [u8]) -> Result<()> {
     let mut inflate = Inflate::new(true, 15);
-    inflate.decompress(packed, out, InflateFlush::NoFlush).map_err(|e| damaged(e.as_str()))?;
-    if inflate.total_out() == out.len() as u64 { Ok(()) } else { Err(Fault::Truncated) }
+    let mut step = |room: &mut [u8]| {
+        let rest = &packed[inflate.total_in() as usize..];
+        let status = inflate.decompress(rest, room, InflateFlush::NoFlush);
+        status.map(|status| (status, inflate.total_out())).map_err(|e| damaged(e.as_str()))
+    };
+    let (mut status, mut produced) = step(out)?;
+    while status == Status::Ok && produced < (out.len() + MAX_PADDING_BYTES) as u64 {
+        (status, produced) = step(&mut [0; 4096])?;
+    }
+    match (status, produced >= out.len() as u64) {
+        (Status::StreamEnd, true) => Ok(()),
+        _ => Err(damaged("a compressed block has the wrong length")),
+    }
 }
 
 /// A zlib stream of unknown length. `None` if it is damaged or holds more than `limit` bytes.
