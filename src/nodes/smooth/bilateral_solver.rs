@@ -70,7 +70,7 @@ fn tuning(scale: f64, edge: f64) -> Vec<(&'static str, f64)> {
     vec![
         ("lambda", 8.0 * scale),
         ("sigma_spatial", (2.0 * scale).sqrt()),
-        ("sigma_luma", edge),
-        ("sigma_chroma", edge),
+        ("sigma_luma", 1.5 * edge),
+        ("sigma_chroma", 1.5 * edge),
     ]
 }

@@ -47,5 +47,5 @@ fn scratch(setup: &Setup) -> usize {
 }
 
 pub fn tuning(scale: f64, edge: f64) -> Vec<(&'static str, f64)> {
-    vec![("lambda", 2.0 * scale * edge), ("sigma", edge)]
+    vec![("lambda", 2.0 * scale * edge), ("sigma", 1.2 * edge)]
 }

@@ -31,5 +31,5 @@ fn scratch(setup: &Setup) -> usize {
 }
 
 fn tuning(scale: f64, edge: f64) -> Vec<(&'static str, f64)> {
-    vec![("lambda", 0.5 * scale * edge * edge), ("epsilon", edge / 8.0)]
+    vec![("lambda", 0.28 * scale * edge * edge), ("epsilon", edge / 8.0)]
 }

@@ -44,5 +44,5 @@ fn scratch(setup: &Setup) -> usize {
 }
 
 fn tuning(scale: f64, edge: f64) -> Vec<(&'static str, f64)> {
-    vec![("lambda", scale * scale), ("sigma", edge), ("guide_sigma", edge)]
+    vec![("lambda", scale * scale), ("sigma", 0.65 * edge), ("guide_sigma", edge)]
 }

@@ -84,6 +84,7 @@ fn scratch(setup: &Setup) -> usize {
     wls_scratch_bytes(setup.size) + confidence_scratch(setup)
 }
 
+/// Fitted to remove as much as `fast_wls` does from photographs, with the `farbman` weights.
 fn tuning(scale: f64, edge: f64) -> Vec<(&'static str, f64)> {
-    vec![("lambda", scale * scale * edge.powf(1.2)), ("sigma", edge)]
+    vec![("lambda", 8.0 * scale * edge * edge), ("sigma", edge)]
 }
