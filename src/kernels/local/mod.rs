@@ -7,6 +7,8 @@ pub mod guided;
 pub mod laplacian;
 pub mod median;
 pub(super) mod rows;
+#[cfg(test)]
+mod tests;
 mod tiles;
 
 pub use gaussian::gaussian;

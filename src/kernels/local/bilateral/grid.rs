@@ -48,7 +48,9 @@ impl<'a> Grid<'a> {
         let variance = (sigmas.spatial / cell as f32).powi(2) - 1.0 / 12.0 - 1.0 / 6.0;
         let spatial_blur = taps(variance);
         let grid = Self { guide, size, cell, lowest, levels_per_unit, stack, row, spatial_blur };
-        (bytes <= most_bytes(size) && levels < 1 << 16).then_some(grid)
+        // Each row of pixels interpolates a whole row of cells.
+let is_quick = row <= 96 * size.width + 4096;
+(is_quick && bytes <= most_bytes(size)).then_some(grid)
     }
 
     /// Filters up to three planes.
