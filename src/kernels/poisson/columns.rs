@@ -6,7 +6,7 @@
 //! independently, and only their sums pass through a serial step.
 
 use crate::kernels::lanewise::{flushed, lanewise};
-use crate::kernels::simd::{Simd, SimdBase, SimdFloat, f32x16, load, store, vectorized};
+use crate::kernels::simd::{Simd, SimdBase, SimdFloat, f32x16, load, prefetch, store, vectorized};
 use crate::raster::Plane;
 
 /// Rows in a band. Even, since rows are transformed in pairs.
@@ -158,29 +158,67 @@ impl Columns {
         ]);
     }
 
+    /// Writes the product of `gauge` with each row of a band's solution, and leaves the band as
+    /// it is. Rows are a multiple of 16 long. `seams` starts at the band's upper seam.
+    pub fn probe(&self, band: &[f32], seams: &[f32], gauge: &[f32], products: &mut [f32]) {
+        let (len, rows) = (self.len, products.len().min(BAND));
+        let (poles, gains, seam_gains) = (&*self.pole, &*self.gain, &*self.seam_gain);
+        vectorized!(simd => {
+            let zero = f32x16::splat(simd, 0.0);
+            let (mut downs, mut sums) = ([zero; BAND], [zero; BAND]);
+            for x in (0..len).step_by(16) {
+                let mut read = [zero; 7];
+                let rows_read = [poles, gains, seam_gains, gauge, seams, &seams[2 * len..], &seams[3 * len..]];
+                for (vector, row) in read.iter_mut().zip(rows_read) {
+                    *vector = load(simd, row, x);
+                }
+                let [pole, gain, seam_gain, gauge, mut down, last_down, last_up] = read;
+                for (y, kept) in downs[..rows - 1].iter_mut().enumerate() {
+                    prefetch(band.as_ptr().wrapping_add(y * len + x + 48));
+                    down = down.mul_add(pole, load::<_, f32x16<_>>(simd, band, y * len + x));
+                    *kept = down;
+                }
+                let (mut value, gain) = (last_up.mul_add(pole, last_down) * seam_gain * gauge, gain * gauge);
+                sums[rows - 1] += value;
+                for y in (0..rows - 1).rev() {
+                    value = value.mul_add(pole, downs[y] * gain);
+                    sums[y] += value;
+                }
+            }
+            for (product, sum) in products.iter_mut().zip(sums) {
+                *product = sum.reduce_sum();
+            }
+        });
+    }
+
     /// Replaces a band's data by the solution. `seams` starts at the band's upper seam.
     pub fn solve(&self, band: &mut [f32], source: Option<Source>, seams: &[f32], last_row: &[f32]) {
+        // A strip is still in the cache when the upward recursion returns to it.
+        const STRIP: usize = 1024;
         let (len, rows) = (self.len, band.len() / self.len);
-        for y in 0..rows - 1 {
-            let (before, row) = band[..(y + 1) * len].split_at_mut(y * len);
-            let above = if y == 0 { seams } else { &before[(y - 1) * len..] };
-            if let Some(Source { shape, amounts }) = source {
-                let amount = amounts[y];
-                lanewise!([row], [above, self.pole, shape], |[data], [above, pole, shape]| {
-                    [flushed(above.mul_add(pole, shape.mul_add(amount, data)))]
-                });
-            } else {
-                lanewise!([row], [above, self.pole], |[data], [above, pole]| {
-                    [flushed(above.mul_add(pole, data))]
+        for x in (0..len).step_by(STRIP) {
+            let (count, pole, gain) = (STRIP.min(len - x), &self.pole[x..], &self.gain[x..]);
+            for y in 0..rows - 1 {
+                let (before, row) = band[x..][..y * len + count].split_at_mut(y * len);
+                let above = if y == 0 { &seams[x..] } else { &before[(y - 1) * len..] };
+                if let Some(Source { shape, amounts }) = source {
+                    let amount = amounts[y];
+                    lanewise!([row], [above, pole, shape[x..]], |[data], [above, pole, shape]| {
+                        [flushed(above.mul_add(pole, shape.mul_add(amount, data)))]
+                    });
+                } else {
+                    lanewise!([row], [above, pole], |[data], [above, pole]| {
+                        [flushed(above.mul_add(pole, data))]
+                    });
+                }
+            }
+            band[(rows - 1) * len + x..][..count].copy_from_slice(&last_row[x..][..count]);
+            for y in (0..rows - 1).rev() {
+                let (row, below) = band[y * len + x..].split_at_mut(len);
+                lanewise!([row[..count]], [below, pole, gain], |[down], [below, pole, gain]| {
+                    [flushed(below.mul_add(pole, down * gain))]
                 });
             }
-        }
-        band[(rows - 1) * len..].copy_from_slice(&last_row[..len]);
-        for y in (0..rows - 1).rev() {
-            let (row, below) = band[y * len..].split_at_mut(len);
-            lanewise!([row], [below, self.pole, self.gain], |[down], [below, pole, gain]| {
-                [flushed(below.mul_add(pole, down * gain))]
-            });
         }
     }
 }

@@ -77,7 +77,7 @@ pub fn scratch_bytes(size: Size, channels: usize) -> usize {
     let len = friendly_length(size.width);
     let spectra = if len == size.width { 0 } else { size.height };
     let seams = 4 * size.height.div_ceil(BAND) + 2;
-    let workers = rayon::current_num_threads() * (8 * channels + BAND + 32);
+    let workers = rayon::current_num_threads() * (8 * channels + 32);
     4 * len * (channels * (spectra + seams) + workers)
 }
 
@@ -119,7 +119,7 @@ struct Solve<'a> {
     plan: &'a Plan,
     columns: Columns,
     seams: Vec<Plane>,
-    /// The wall's source in each row; empty until it is known.
+    /// The wall's source in each row; empty if there is no wall.
     sources: Vec<Plane>,
 }
 
@@ -133,20 +133,14 @@ impl Solve<'_> {
     fn seal(&mut self, wall: &Wall, spectra: &[Plane], sums: &mut [Plane], round: Round) {
         let len = self.plan.dct.len();
         let response = wall.response(round.pull.screen.into());
-        self.sources.clear();
+
         let channels = spectra.par_iter().zip(&mut *sums).enumerate();
         let sources = channels.map(|(channel, (spectra, sums))| {
             let mut leaks = Plane::dirty(self.plan.size.height);
             let parts = spectra.par_chunks(BAND * len).zip(leaks.par_chunks_mut(BAND)).enumerate();
-            let room = || (Plane::dirty(BAND * len), Plane::dirty(4 * len));
-            parts.for_each_init(room, |(copy, edges), (band, (spectra, leaks))| {
-                let copy = &mut copy[..spectra.len()];
-                copy.copy_from_slice(spectra);
-                self.band(band, channel, copy, edges);
-                leaks
-                    .iter_mut()
-                    .zip(copy.chunks(len))
-                    .for_each(|(leak, row)| *leak = wall.leak(row));
+            parts.for_each(|(band, (spectra, leaks))| {
+                let seams = &self.seams[channel][2 * band * len..];
+                self.columns.probe(spectra, seams, &wall.gauge, leaks);
             });
             wall.seal(&mut leaks, &response);
             sums.par_chunks_mut(2 * len).zip(leaks.par_chunks(BAND)).for_each(|(sums, amounts)| {

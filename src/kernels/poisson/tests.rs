@@ -112,7 +112,7 @@ fn l0_oracle(f: &Picture, mut u: Picture, size: Size, settings: L0) -> Picture {
 
 #[test]
 fn one_solve_is_exact_at_every_size_and_screening() {
-    for size in AWKWARD_SIZES.into_iter().chain(UNPADDED) {
+    for size in AWKWARD_SIZES.into_iter().chain(UNPADDED).chain([Size::new(1031, 3)]) {
         let f = [noise(size.pixels(), 3)];
         for screen in [1e-5, 1e-2, 1.0, 1e5] {
             let pull = Pull { screen, outlier: None };

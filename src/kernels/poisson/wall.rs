@@ -7,7 +7,7 @@
 
 use super::columns::{eigenvalue, pole};
 use super::dct::Dct;
-use crate::kernels::simd::{SimdBase, SimdFloat, f32x8, load, vectorized};
+
 use crate::raster::Size;
 use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
@@ -18,7 +18,7 @@ pub struct Wall {
     /// The spectrum of a unit source in the first spare column.
     pub shape: Vec<f32>,
     /// Its product with a spectrum is the step from the last true column to that one.
-    gauge: Vec<f32>,
+    pub gauge: Vec<f32>,
     /// Spans a column and its mirror image.
     fft: Arc<dyn Fft<f32>>,
 }
@@ -36,18 +36,6 @@ impl Wall {
             gauge: (0..dct.len()).map(|slot| step(slot) as f32).collect(),
             fft: planner.plan_fft_forward(2 * size.height),
         }
-    }
-
-    /// The step across the wall in the row that has this spectrum.
-    pub fn leak(&self, spectrum: &[f32]) -> f32 {
-        vectorized!(simd => {
-            let mut sums = [f32x8::splat(simd, 0.0); 2];
-            for (values, gauge) in spectrum.chunks_exact(8).zip(self.gauge.chunks_exact(8)) {
-                let (values, gauge): (f32x8<_>, f32x8<_>) = (load(simd, values, 0), load(simd, gauge, 0));
-                sums = [sums[1], values.mul_add(gauge, sums[0])];
-            }
-            (sums[0] + sums[1]).reduce_sum()
-        })
     }
 
     /// For each frequency down the column, the source that cancels a unit leak.
