@@ -26,7 +26,9 @@ fn all_results(planes: &[&[f32]], size: Size, reach: usize) -> Vec<Vec<f32>> {
 
 #[test]
 fn threads_do_not_change_any_result() {
-    for (size, reach) in [(Size::new(530, 70), 1), (Size::new(530, 70), 5), (Size::new(9, 1100), 50)] {
+    for (size, reach) in
+        [(Size::new(530, 70), 1), (Size::new(530, 70), 5), (Size::new(9, 1100), 50)]
+    {
         let planes = scene(size, 2, 1);
         let on = |threads| on_threads(threads, || all_results(&slices(&planes), size, reach));
         assert!(on(1) == on(3), "{size} at {reach}");

@@ -1,10 +1,20 @@
 //! Smoothers. Each acts on the values that it is given and converts nothing.
 
+pub mod bilateral;
 pub mod bilateral_solver;
+pub mod domain_transform;
 pub mod fast_wls;
 pub mod fast_wtv;
+pub mod gaussian;
+pub mod guided;
 pub mod irl1;
 pub mod irls;
+pub mod l0;
+pub mod l1_l0;
+pub mod local_laplacian;
+pub mod median;
+pub mod rolling_guidance;
+pub mod shrinkage;
 pub mod tv;
 pub mod wls;
 

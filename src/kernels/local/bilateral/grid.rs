@@ -49,8 +49,8 @@ impl<'a> Grid<'a> {
         let spatial_blur = taps(variance);
         let grid = Self { guide, size, cell, lowest, levels_per_unit, stack, row, spatial_blur };
         // Each row of pixels interpolates a whole row of cells.
-let is_quick = row <= 96 * size.width + 4096;
-(is_quick && bytes <= most_bytes(size)).then_some(grid)
+        let is_quick = row <= 96 * size.width + 4096;
+        (is_quick && bytes <= most_bytes(size)).then_some(grid)
     }
 
     /// Filters up to three planes.

@@ -18,8 +18,11 @@ const NOISE: f32 = 1e-6;
 
 /// The entries of a symmetric 3x3 matrix that are stored.
 const PAIRS: [(usize, usize); 6] = [(0, 0), (0, 1), (0, 2), (1, 1), (1, 2), (2, 2)];
-/// Where each entry of that matrix is stored.
-const ENTRY: [[usize; 3]; 3] = [[0, 1, 2], [1, 3, 4], [2, 4, 5]];
+
+/// Where an entry of that matrix is stored.
+fn entry(row: usize, column: usize) -> usize {
+    [[0, 1, 2], [1, 3, 4], [2, 4, 5]][row][column]
+}
 
 /// `radius` is at least 1. Only the guide's first three channels count.
 pub fn filter(
@@ -48,7 +51,7 @@ pub fn scratch_bytes(size: Size, channels: usize, radius: usize) -> usize {
 fn tile_size(radius: usize) -> Size {
     Size::new(
         (16 * radius).clamp(384, 1536),
-        (32 * radius).clamp(256, 1536).max(576.min(80 * radius)),
+        (80 * radius).clamp(256, 576).max(32 * radius).min(1536),
     )
 }
 
@@ -201,7 +204,7 @@ impl Job<'_> {
                 continue;
             };
             let (offset, slopes) = match self.own {
-                true => (channel, ENTRY[channel].map(|entry| 3 + entry)),
+                true => (channel, [0, 1, 2].map(|i| 3 + entry(channel, i))),
                 false => (4 * channel, [1, 2, 3].map(|i| 4 * channel + i)),
             };
             let [a0, a1, a2] = slopes.map(mean);
