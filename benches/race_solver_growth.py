@@ -1,10 +1,11 @@
-"""How the line, multigrid and grid solvers grow with the picture, and what prime sides cost."""
+"""How the solvers and filters grow with the picture, and what prime sides cost."""
 
 import numpy as np
 
 from harness import Bench, Pixels, Row, Table, peak_bytes, shown
 
 NODES = ("wls", "fast_wtv", "tv", "irls", "irl1", "bilateral_solver")
+NODES += ("shrinkage", "l0", "l1_l0", "guided", "domain_transform", "bilateral", "local_laplacian")
 SIZES = {"small": (1350, 900), "prime": (1361, 907), "large": (4272, 2848)}
 
 
