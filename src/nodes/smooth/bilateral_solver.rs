@@ -24,7 +24,7 @@ pub static NODE: Node = Node {
         Param::number("sigma_chroma", 0.016, 1e-5..=1e6, "A cell's range of chroma"),
         Param::number(
             "tolerance",
-            1e-3,
+            4e-3,
             1e-6..=1.0,
             "The estimated error of the worst sample, as a share of its channel's span",
         ),
