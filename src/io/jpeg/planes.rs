@@ -36,8 +36,13 @@ impl<'a> Enlarger<'a> {
         let Self { samples, stride, size: [width, height], blocks, most, .. } = *self;
         let stored = |y: usize| &samples[y * stride..][..width];
         let near = stored(y * blocks[1] / most[1]);
-        let far =
-            || stored(if y % 2 == 0 { (y / 2).max(1) - 1 } else { (y / 2 + 1).min(height - 1) });
+        let far = || {
+            stored(if y.is_multiple_of(2) {
+                (y / 2).max(1) - 1
+            } else {
+                (y / 2 + 1).min(height - 1)
+            })
+        };
         let blend = |(&near, &far): (&u8, &u8)| 3 * u16::from(near) + u16::from(far);
         match [0, 1].map(|i| (most[i] % blocks[i] == 0).then_some(most[i] / blocks[i])) {
             [Some(1), Some(1)] => return near,
