@@ -4,6 +4,7 @@ use super::{Error, Image, RecipeBuilder, wrong_recipe};
 use crate::engine::{Endpoints, Engine, Outcome, Prepared, Status, Task};
 use crate::graph::plan::{Delivery, plan};
 use crate::graph::{Binding, Preference};
+use crate::io::Metadata;
 use crate::nodes::declare::Arg;
 use crate::raster::{Depth, Layout, Packed};
 use crate::recipe::{self, builtin};
@@ -140,14 +141,20 @@ struct InMemory<'a> {
 }
 
 impl Endpoints for InMemory<'_> {
-    fn read(&self, input: usize, _: &mut Vec<String>) -> Result<Arc<Packed>, String> {
-        Ok(self.inputs[input].1.pixels.clone())
+    fn read(
+        &self,
+        input: usize,
+        _: &mut Vec<String>,
+    ) -> Result<(Arc<Packed>, Arc<Metadata>), String> {
+        let image = self.inputs[input].1;
+        Ok((image.pixels.clone(), image.metadata.clone()))
     }
 
     fn write(
         &self,
         file: usize,
         pictures: &[Arc<Packed>],
+        _: &Metadata,
         _: &mut Vec<String>,
     ) -> Result<(), String> {
         self.results[file].get_or_init(|| pictures[0].clone());

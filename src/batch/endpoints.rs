@@ -8,14 +8,13 @@ use crate::io::{self, Header, Metadata};
 use crate::raster::Packed;
 use blake3::Hash;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 pub struct Files<'a> {
     request: &'a Request,
     sources: Vec<(PathBuf, Header)>,
     /// Each with the hash of its work, if it gets a record.
     outputs: Vec<(OutputFile, Option<Hash>)>,
-    metadata: OnceLock<Metadata>,
 }
 
 impl<'a> Files<'a> {
@@ -24,7 +23,7 @@ impl<'a> Files<'a> {
         sources: Vec<(PathBuf, Header)>,
         outputs: Vec<(OutputFile, Option<Hash>)>,
     ) -> Self {
-        Self { request, sources, outputs, metadata: OnceLock::new() }
+        Self { request, sources, outputs }
     }
 }
 
@@ -40,7 +39,11 @@ pub fn left_alone(path: &Path, standing: Standing) -> String {
 }
 
 impl Endpoints for Files<'_> {
-    fn read(&self, input: usize, warnings: &mut Vec<String>) -> Result<Arc<Packed>, String> {
+    fn read(
+        &self,
+        input: usize,
+        warnings: &mut Vec<String>,
+    ) -> Result<(Arc<Packed>, Arc<Metadata>), String> {
         let (path, header) = &self.sources[input];
         let picture = io::read(path, &self.request.reading).map_err(|error| error.to_string())?;
         if picture.pixels.layout != header.layout {
@@ -48,19 +51,19 @@ impl Endpoints for Files<'_> {
         }
         if input == 0 {
             warnings.extend(picture.warnings);
-            let _ = self.metadata.set(picture.metadata);
         } else {
             warnings.extend(
                 picture.warnings.iter().map(|warning| format!("{}: {warning}", path.display())),
             );
         }
-        Ok(Arc::new(picture.pixels))
+        Ok((Arc::new(picture.pixels), Arc::new(picture.metadata)))
     }
 
     fn write(
         &self,
         file: usize,
         pictures: &[Arc<Packed>],
+        metadata: &Metadata,
         warnings: &mut Vec<String>,
     ) -> Result<(), String> {
         let (OutputFile { path, outputs, .. }, work) = &self.outputs[file];
@@ -69,7 +72,7 @@ impl Endpoints for Files<'_> {
             .zip(pictures)
             .map(|(output, picture)| (output.name.as_str(), &**picture))
             .collect();
-        let metadata = self.metadata.get().expect("writing waits for the first input");
+
         let mut staged = io::write(path, &layers, metadata, &self.request.writing)
             .map_err(|error| error.to_string())?;
         if let &Some(work) = work {

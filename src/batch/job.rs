@@ -124,6 +124,7 @@ impl Batch {
                 name: step.name,
                 op: step.op,
                 seconds: 0.0,
+                cached: false,
             });
             return Ok(Prepared::Settled(Outcome {
                 steps: steps.collect(),

@@ -114,7 +114,7 @@ fn as_json(
 ) -> serde_json::Value {
     let rounded = |seconds: f64| (seconds * 1e6).round() / 1e6;
     let nodes = outcome.steps.iter().map(|step| {
-        json!({"name": step.name, "op": step.op, "device": "cpu", "seconds": rounded(step.seconds), "cached": false})
+        json!({"name": step.name, "op": step.op, "device": "cpu", "seconds": rounded(step.seconds), "cached": step.cached})
     });
     json!({
         "input": input,

@@ -2,10 +2,11 @@
 
 use super::Endpoints;
 use crate::graph::plan::{Action, Pass, Step};
+use crate::io::Metadata;
 use crate::kernels::finite;
 use crate::kernels::pixel::{self, Source, Target};
 use crate::nodes::build::{Call, Work};
-use crate::raster::{Packed, Plane};
+use crate::raster::{Packed, Plane, pool};
 use std::sync::Arc;
 
 /// What a slot holds.
@@ -13,6 +14,7 @@ use std::sync::Arc;
 pub enum Data {
     Plane(Arc<Plane>),
     Packed(Arc<Packed>),
+    Metadata(Arc<Metadata>),
 }
 
 impl Data {
@@ -20,6 +22,15 @@ impl Data {
         match self {
             Self::Plane(plane) => Source::Plane(plane),
             Self::Packed(packed) => Source::Packed(packed),
+            Self::Metadata(_) => unreachable!("only writing reads metadata"),
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        match self {
+            Self::Plane(plane) => pool::footprint(4 * plane.len()),
+            Self::Packed(packed) => pool::footprint(packed.layout.bytes()),
+            Self::Metadata(_) => 0,
         }
     }
 }
@@ -33,23 +44,26 @@ pub fn execute(
 ) -> Result<Vec<Data>, String> {
     match &step.action {
         &Action::Read { input, repair } => {
-            let mut picture = endpoints.read(input, warnings)?;
+            let (mut picture, metadata) = endpoints.read(input, warnings)?;
             if repair && finite::is_damaged(&picture) {
                 let count = finite::repair_picture(Arc::make_mut(&mut picture));
                 warnings
                     .push(format!("replaced {count} NaN or infinite samples in `{}`", step.name));
             }
-            Ok(vec![Data::Packed(picture)])
+            Ok(vec![Data::Packed(picture), Data::Metadata(metadata)])
         }
         Action::Fused(pass) => Ok(fused(pass, &reads, warnings)),
         Action::Kernel { call, check } => Ok(kernel(call, *check, &reads, warnings)),
         &Action::Write { file } => {
-            let packed = |data| match data {
-                Data::Packed(packed) => packed,
-                Data::Plane(_) => unreachable!("the plan packs what it writes"),
+            let Some((Data::Metadata(metadata), pictures)) = reads.split_last() else {
+                unreachable!("the plan gives a writer its metadata last")
             };
-            let pictures: Vec<_> = reads.into_iter().map(packed).collect();
-            endpoints.write(file, &pictures, warnings).map(|()| Vec::new())
+            let packed = |data: &Data| match data {
+                Data::Packed(packed) => packed.clone(),
+                _ => unreachable!("the plan packs what it writes"),
+            };
+            let pictures: Vec<_> = pictures.iter().map(packed).collect();
+            endpoints.write(file, &pictures, metadata, warnings).map(|()| Vec::new())
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Runs plans: many jobs at once, their branches side by side, within a memory budget.
 
+mod cache;
 mod execute;
 pub mod memory;
 mod progress;
@@ -7,17 +8,24 @@ mod scheduler;
 
 pub use scheduler::{Engine, Prepared, Task};
 
+use crate::io::Metadata;
 use crate::raster::Packed;
 use std::sync::Arc;
 
 /// Where a job's pictures come from and go to. Errors and warnings are whole sentences.
 pub trait Endpoints: Send + Sync {
-    fn read(&self, input: usize, warnings: &mut Vec<String>) -> Result<Arc<Packed>, String>;
+    fn read(
+        &self,
+        input: usize,
+        warnings: &mut Vec<String>,
+    ) -> Result<(Arc<Packed>, Arc<Metadata>), String>;
 
+    /// `metadata` is that of the first input.
     fn write(
         &self,
         file: usize,
         pictures: &[Arc<Packed>],
+        metadata: &Metadata,
         warnings: &mut Vec<String>,
     ) -> Result<(), String>;
 }
@@ -36,6 +44,8 @@ pub struct Timing {
     pub name: String,
     pub op: &'static str,
     pub seconds: f64,
+    /// Whether its result, or all that needed it, was at hand already.
+    pub cached: bool,
 }
 
 #[derive(Clone, Debug)]

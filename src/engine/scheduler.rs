@@ -3,6 +3,7 @@
 //! No worker ever waits: a step that ends starts its successors. Only the calling thread
 //! blocks, on the channel that brings it prepared and finished jobs.
 
+use super::cache::{Cache, Entry};
 use super::execute::{Data, execute};
 use super::progress::{Ending, Progress};
 use super::{Endpoints, Outcome, Status, contained, memory};
@@ -32,6 +33,7 @@ pub enum Prepared<'a> {
 pub struct Engine {
     pool: ThreadPool,
     memory: usize,
+    cache: Option<Arc<Cache>>,
 }
 
 enum Event<'a, T> {
@@ -46,6 +48,7 @@ struct Run<'a, T> {
     progress: Mutex<Progress>,
     started: Instant,
     stop: &'a AtomicBool,
+    cache: Option<Arc<Cache>>,
     events: Sender<Event<'a, T>>,
 }
 
@@ -54,12 +57,22 @@ impl Engine {
     pub fn new(threads: Option<usize>, memory: Option<usize>) -> Result<Self, String> {
         let pool = ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).stack_size(8 << 20);
         let pool = pool.build().map_err(|error| format!("cannot start the threads: {error}"))?;
-        Ok(Self { pool, memory: memory.unwrap_or_else(memory::default_budget) })
+        Ok(Self { pool, memory: memory.unwrap_or_else(memory::default_budget), cache: None })
+    }
+
+    /// Gives a third of the memory, up to `most`, to results that later jobs may use again.
+    pub fn with_cache(self, most: usize) -> Self {
+        Self { cache: Some(Arc::new(Cache::new(most.min(self.memory / 3)))), ..self }
+    }
+
+    /// The memory that jobs cannot have.
+    fn reserved(&self) -> usize {
+        OVERHEAD + self.cache.as_ref().map_or(0, |cache| cache.capacity())
     }
 
     /// The room that jobs have.
     pub fn budget(&self) -> usize {
-        self.memory.saturating_sub(OVERHEAD)
+        self.memory.saturating_sub(self.reserved())
     }
 
     /// Runs jobs `0..count`, in about that order. `prepare` runs on the pool and fills in a
@@ -89,8 +102,10 @@ impl Engine {
                 {
                     running.push((job, note, schedule.peak_bytes));
                     self.make_room(running.iter().map(|(.., bytes)| bytes).sum());
-                    let (progress, events) =
-                        (Mutex::new(Progress::new(&task.plan)), events.clone());
+                    let (progress, events) = (
+                        Mutex::new(Progress::new(&task.plan, self.cache.as_deref())),
+                        events.clone(),
+                    );
                     let run = Run {
                         job,
                         task,
@@ -98,6 +113,7 @@ impl Engine {
                         progress,
                         started: Instant::now(),
                         stop,
+                        cache: self.cache.clone(),
                         events,
                     };
                     Arc::new(run).advance(scope, None);
@@ -145,13 +161,13 @@ impl Engine {
             return Ok(schedule);
         }
         let (need, limit) =
-            (memory::show(schedule.peak_bytes + OVERHEAD), memory::show(self.memory));
+            (memory::show(schedule.peak_bytes + self.reserved()), memory::show(self.memory));
         Err(format!("it needs about {need} of memory and the limit is {limit}; raise `--memory`"))
     }
 
     /// Idle buffers cannot serve what codecs take from the heap, so they go when room is short.
     fn make_room(&self, promised: usize) {
-        if pool::mapped() + promised / 4 > self.budget() {
+        if pool::mapped() + promised / 4 + OVERHEAD > self.memory {
             pool::release();
         }
     }
@@ -193,6 +209,12 @@ impl<'a, T: Send + 'a> Run<'a, T> {
                 contained(|| execute(step, reads, endpoints, &mut warnings)).map_err(Status::Failed)
             }
         };
+        if let (Some(cache), Ok(written @ [_, ..])) = (&self.cache, result.as_deref()) {
+            cache.put(
+                step.identity,
+                Entry { written: written.to_vec(), warnings: warnings.clone() },
+            );
+        }
         Ending { result, warnings, seconds: started.elapsed().as_secs_f64() }
     }
 }

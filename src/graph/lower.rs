@@ -16,6 +16,8 @@ pub struct Lowering {
     pub builder: Builder,
     /// The layout of each of the graph's inputs.
     pub inputs: Vec<Layout>,
+    /// What tells each input from any other picture. Only a cache needs to know.
+    pub contents: Vec<Identity>,
     values: HashMap<NodeIndex, Result<Value, Mistakes>>,
 }
 
@@ -102,10 +104,14 @@ impl Lowering {
         })
     }
 
+    pub fn content(&self, input: usize) -> Identity {
+        Identity::of((input, self.contents.get(input)))
+    }
+
     /// An input's samples as its file holds them, alpha last.
     pub fn stored(&mut self, input: usize) -> Vec<Term> {
-        let channels = 0..self.inputs[input].samples_per_pixel();
-        channels.map(|channel| self.builder.source(input, Identity::of(input), channel)).collect()
+        let (channels, content) = (0..self.inputs[input].samples_per_pixel(), self.content(input));
+        channels.map(|channel| self.builder.source(input, content, channel)).collect()
     }
 
     /// An input with straight alpha.

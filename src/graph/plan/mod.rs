@@ -11,7 +11,7 @@ pub use memory::Schedule;
 pub use steps::plan;
 
 use crate::kernels::pixel::Program;
-use crate::nodes::build::{Author, Call};
+use crate::nodes::build::{Author, Call, Identity};
 use crate::raster::{Layout, Size};
 
 pub type Slot = usize;
@@ -30,7 +30,7 @@ pub struct Pass {
 
 #[derive(Clone, Debug)]
 pub enum Action {
-    /// `repair` replaces NaN and infinity; a picture that is only copied keeps them.
+    /// Writes the pixels, then the metadata. `repair` replaces NaN and infinity; a picture that is only copied keeps them.
     Read {
         input: usize,
         repair: bool,
@@ -41,6 +41,7 @@ pub enum Action {
         call: Call,
         check: bool,
     },
+    /// Reads the pictures, then the metadata.
     Write {
         file: usize,
     },
@@ -51,6 +52,8 @@ pub struct Step {
     pub name: String,
     pub op: &'static str,
     pub action: Action,
+    /// The same for steps that give the same result.
+    pub identity: Identity,
     pub reads: Vec<Slot>,
     pub writes: Vec<Slot>,
     /// The earlier steps that must have finished.

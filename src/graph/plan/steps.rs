@@ -6,7 +6,7 @@ use super::prune::prune;
 use super::{Action, Delivery, Pass, Plan, Slot, Step};
 use crate::graph::{Graph, Lowering, Role};
 use crate::kernels::pixel::SCALAR;
-use crate::nodes::build::{Form, Term};
+use crate::nodes::build::{Form, Identity, Term};
 use crate::raster::{Layout, Size};
 use indexmap::IndexSet;
 use std::collections::HashMap;
@@ -38,6 +38,13 @@ pub fn plan(graph: &Graph, lowering: &Lowering, files: &[Vec<Delivery>]) -> Plan
     }
     live.calls.iter().for_each(|&call| planner.call(call));
     files.iter().enumerate().for_each(|(file, deliveries)| planner.write(file, deliveries));
+    for step in &mut planner.plan.steps {
+        if let Action::Read { repair: guarded, .. } | Action::Kernel { check: guarded, .. } =
+            step.action
+        {
+            step.identity = Identity::of((step.identity, guarded));
+        }
+    }
     planner.plan
 }
 
@@ -56,7 +63,7 @@ impl Planner<'_> {
     /// Adds a step, and returns its new slots, one for each of `bytes`.
     fn push(
         &mut self,
-        (name, op): (&str, &'static str),
+        (name, op, identity): (&str, &'static str, Identity),
         action: Action,
         reads: Vec<Slot>,
         bytes: &[usize],
@@ -83,6 +90,7 @@ impl Planner<'_> {
             name,
             op,
             action,
+            identity,
             reads,
             writes: writes.clone(),
             after,
@@ -94,7 +102,12 @@ impl Planner<'_> {
     fn read(&mut self, input: usize, name: &str) {
         let (action, bytes) =
             (Action::Read { input, repair: false }, self.lowering.inputs[input].bytes());
-        let slots = self.push((name, "read"), action, Vec::new(), &[bytes]);
+        let slots = self.push(
+            (name, "read", self.lowering.content(input)),
+            action,
+            Vec::new(),
+            &[bytes, 0],
+        );
         self.sources.insert(input, slots[0]);
     }
 
@@ -104,7 +117,12 @@ impl Planner<'_> {
         reads.extend(self.materialise(&call.setup.setting_terms(), SCALAR));
         let (name, op) = (call.author.name.clone(), call.setup.node.name);
         let bytes = vec![call.setup.result_size.pixels().saturating_mul(4); call.results];
-        let slots = self.push((&name, op), Action::Kernel { call, check: false }, reads, &bytes);
+        let slots = self.push(
+            (&name, op, call.identity),
+            Action::Kernel { call, check: false },
+            reads,
+            &bytes,
+        );
         self.results.insert(index, slots);
     }
 
@@ -118,11 +136,13 @@ impl Planner<'_> {
             });
         }
         let names: Vec<_> = deliveries.iter().map(|delivery| delivery.name.as_str()).collect();
-        self.push((&names.join("+"), "write"), Action::Write { file }, reads, &[]);
-        let after = &mut self.plan.steps.last_mut().expect("just added").after;
-        if !after.contains(&0) {
-            after.push(0);
-        }
+        reads.push(self.sources[&0] + 1);
+        self.push(
+            (&names.join("+"), "write", Identity::of("write")),
+            Action::Write { file },
+            reads,
+            &[],
+        );
     }
 
     /// The slot of an input that already is this very picture.
@@ -190,9 +210,11 @@ impl Planner<'_> {
             Some(layout) => vec![layout.bytes()],
             None => vec![size.pixels().saturating_mul(4); terms.len()],
         };
+        let made_of: Vec<_> = terms.iter().map(|&term| builder.identity(term)).collect();
+        let identity = Identity::of((made_of, size, format!("{packed:?}")));
         let warn_of_clipping = self.lowering.inputs[0].depth.is_float();
         let pass =
             Pass { program: fused.program, size, packed, authors: fused.authors, warn_of_clipping };
-        self.push((&name, op), Action::Fused(pass), fused.reads, &bytes)
+        self.push((&name, op, identity), Action::Fused(pass), fused.reads, &bytes)
     }
 }
