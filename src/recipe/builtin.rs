@@ -7,7 +7,26 @@ macro_rules! embed {
 }
 
 /// File names and their text.
-pub static FILES: &[(&str, &str)] = embed!["graphs" / "convert.yaml", "graphs" / "enhance.yaml",];
+pub static FILES: &[(&str, &str)] = embed![
+    "scripts" / "abstract.rhai",
+    "graphs" / "backlight.yaml",
+    "graphs" / "brighten.yaml",
+    "scripts" / "colorize.rhai",
+    "graphs" / "convert.yaml",
+    "graphs" / "deblock.yaml",
+    "graphs" / "denoise.yaml",
+    "graphs" / "detexture.yaml",
+    "graphs" / "edges.yaml",
+    "graphs" / "enhance.yaml",
+    "scripts" / "exaggerate.rhai",
+    "graphs" / "flatten.yaml",
+    "scripts" / "layers.rhai",
+    "scripts" / "refine_depth.rhai",
+    "graphs" / "refine_mask.yaml",
+    "graphs" / "restyle.yaml",
+    "scripts" / "tone.rhai",
+    "scripts" / "tonemap.rhai",
+];
 
 pub fn names() -> impl Iterator<Item = &'static str> {
     FILES.iter().filter_map(|(file, _)| file.split('.').next())

@@ -1,7 +1,7 @@
 //! A node's checked arguments, as its body sees them.
 
 use super::{Builder, Term, Value};
-use crate::nodes::declare::{Arg, Fault, Node};
+use crate::nodes::declare::{Arg, Fault, Key, Node};
 use crate::nodes::registry;
 use crate::raster::Size;
 
@@ -18,7 +18,6 @@ impl Args {
         node: &'static Node,
         given: Vec<(String, Arg<Value>)>,
     ) -> Result<Self, Fault> {
-        use crate::nodes::declare::Key;
         let mut args = Self { node, given };
         for param in node.params {
             if let (None, Some(default)) = (args.get(param.name), param.default()) {
@@ -29,7 +28,7 @@ impl Args {
         let size = node.ports.first().and_then(|port| args.optional(port.name)?.size);
         for (name, arg) in &mut args.given {
             *arg = match node.key(name, smoother)? {
-                Key::Param { param, .. } => {
+                key @ Key::Param { param, .. } => {
                     if let Some(picture) = arg.links().iter().find(|value| value.size.is_some()) {
                         let message = format!(
                             "`{name}` takes one number, but {} is a picture",
@@ -38,7 +37,14 @@ impl Args {
                         let help = "reduce it with a statistic such as `mean`, or use `expr`";
                         return Err(Fault::new(message).help(help).at(name));
                     }
-                    param.kind.resolve(arg.clone(), size.unwrap_or(Size::new(1, 1)))
+                    // A formula over parameters alone is known already, and is checked like any number.
+                    let known = arg.map(|value| match builder.as_constant(value.channels[0]) {
+                        Some(number) => Arg::Number(number.into()),
+                        None => Arg::Link(value.clone()),
+                    });
+                    let known =
+                        if arg.links().is_empty() { known } else { key.accept(name, known)? };
+                    param.kind.resolve(known, size.unwrap_or(Size::new(1, 1)))
                 }
                 Key::Port(_) | Key::Binding => {
                     let mut value = |item| Arg::Link(builder.value_of(item));

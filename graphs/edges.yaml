@@ -1,0 +1,16 @@
+# Shen et al. 2012: once texture is smoothed away, the gradients that are left are the edges.
+version: 1
+description: Draw a clean map of a picture's edges, dark on white.
+inputs:
+  image: {help: The picture}
+params:
+  smoother: {default: l1_l0, type: smoother, help: The node that removes texture}
+  scale: {default: 16, type: length, min: 0.1, max: 10000, help: Larger removes more}
+  level: {default: 0.05, min: 0.001, max: 1, help: The step that draws a grey line}
+nodes:
+  srgb: {op: colorspace, image: image, to: srgb}
+  flat: {op: smooth, image: srgb, smoother: $smoother, scale: $scale}
+  steps: {op: gradient, image: flat}
+  ink: {op: expr, formula: "1 - smoothstep(0, 2 * $level, max(steps.0, max(steps.1, steps.2)))"}
+outputs:
+  image: {from: ink, format: png, depth: 8}

@@ -1,0 +1,25 @@
+// Each level smooths the last (Farbman et al. 2008, equation 14), and the edges that are left are drawn.
+description("Abstract a photograph into flat colours and drawn edges.");
+let levels = param("levels", 3, #{ type: "integer", min: 1, max: 8, help: "Rounds of abstraction" });
+let scale = param("scale", "0.4%", #{ help: "The size of the detail that the first round removes" });
+let edges = param("edges", 0.7, #{ min: 0, max: 1, help: "How dark the lines are" });
+let smoother = param("smoother", "fast_wls", #{ type: "smoother", help: "The node that abstracts" });
+
+let lab = input("image", #{ help: "The photograph" }).colorspace("lab");
+let mask = input("mask", #{ optional: true, data: true, help: "White where detail is to be kept" });
+
+let pen = max(lab.pixels("0.12%"), 0.8);
+let layers = lab.decompose(#{
+    smoother: smoother, scheme: "cascade", levels: levels, scale: scale, edge: 0.02 / sqrt(pen),
+    guide: lab.gaussian(pen / 2),
+});
+
+// A line runs along the dark side of each edge.
+let light = layers.base.L;
+let lines = (light.gaussian(2 * pen) - light.gaussian(pen)).threshold(#{ level: 0.02, softness: 0.025 });
+let drawn = layers.base * (1 - edges * lines);
+
+if mask != () {
+    drawn = mix(drawn, lab, mask.luminance().resize(#{ like: lab }).clamp());
+}
+output("image", drawn);
