@@ -8,16 +8,15 @@ let smoother = param("smoother", "fast_wls", #{ type: "smoother", help: "The nod
 let lab = input("image", #{ help: "The photograph" }).colorspace("lab");
 let mask = input("mask", #{ optional: true, data: true, help: "White where detail is to be kept" });
 
+// In a large picture an edge is spread over more pixels, so each step of it is lower.
 let pen = max(lab.pixels("0.12%"), 0.8);
-let layers = lab.decompose(#{
-    smoother: smoother, scheme: "cascade", levels: levels, scale: scale, edge: 0.02 / sqrt(pen),
-    guide: lab.gaussian(pen / 2),
-});
+let flat = lab.decompose(#{
+    smoother: smoother, scheme: "cascade", levels: levels, scale: scale, growth: 1.5, edge: 0.012 / sqrt(pen),
+}).base.bilateral(#{ sigma_spatial: pen, sigma_range: 0.15 });
 
 // A line runs along the dark side of each edge.
-let light = layers.base.L;
-let lines = (light.gaussian(2 * pen) - light.gaussian(pen)).threshold(#{ level: 0.02, softness: 0.025 });
-let drawn = layers.base * (1 - edges * lines);
+let lines = (flat.L.gaussian(2 * pen) - flat.L.gaussian(pen)).threshold(#{ level: 0.014, softness: 0.02 });
+let drawn = flat * (1 - edges * lines);
 
 if mask != () {
     drawn = mix(drawn, lab, mask.luminance().resize(#{ like: lab }).clamp());

@@ -29,7 +29,7 @@ fn name_id(path: &Path) -> [u8; 16] {
     let mut resolved = PathBuf::new();
     for component in std::path::absolute(path).unwrap_or(path.into()).components() {
         match component {
-            Component::ParentDir => drop(resolved.pop()),
+            Component::ParentDir => _ = resolved.pop(),
             _ => resolved.push(component),
         }
         if resolved.is_symlink()

@@ -191,13 +191,23 @@ impl<'a, T: Send + 'a> Run<'a, T> {
         for (index, reads) in ready.into_iter().rev() {
             let run = self.clone();
             scope.spawn(move |scope| {
-                let ending = run.step(index, reads);
+                let ending = run.warming_up(index, || run.step(index, reads));
                 run.advance(scope, Some((index, ending)));
             });
         }
         if let Some(outcome) = outcome {
             let _ = self.events.send(Event::Ended { job: self.job, outcome });
         }
+    }
+
+    /// Decoding is mostly serial, so a thread that is idle meanwhile faults in the job's memory.
+    fn warming_up(&self, index: usize, step: impl FnOnce() -> Ending + Send) -> Ending {
+        if index > 0 {
+            return step();
+        }
+        let (busy, bytes) = (AtomicBool::new(true), self.schedule.peak_bytes / 4 * 3);
+        let step = || (step(), busy.store(false, Ordering::Relaxed)).0;
+        rayon::join(step, || pool::warm(bytes, || busy.load(Ordering::Relaxed))).0
     }
 
     fn step(&self, index: usize, reads: Vec<Data>) -> Ending {

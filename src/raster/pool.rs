@@ -88,6 +88,17 @@ pub(super) fn give_back(block: MmapMut) {
     idle().push(Idle { kept: block.len(), block });
 }
 
+/// Faults pages in ahead of their use, while `is_wanted` and the pool holds less than `bytes`.
+pub fn warm(bytes: usize, is_wanted: impl Fn() -> bool) {
+    const PIECE: usize = 4 * HUGE_PAGE;
+    // Elsewhere the pages could not be moved into the blocks that will need them.
+    while cfg!(target_os = "linux") && is_wanted() && mapped() + PIECE <= bytes {
+        let mut block = map(PIECE);
+        block.iter_mut().step_by(4096).for_each(|byte| *byte = 1);
+        give_back(block);
+    }
+}
+
 /// The bytes of all blocks, in use or idle.
 pub fn mapped() -> usize {
     MAPPED.load(Ordering::Relaxed)

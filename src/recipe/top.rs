@@ -219,7 +219,7 @@ impl Built {
     pub fn digest(&self) -> blake3::Hash {
         let mut hasher = blake3::Hasher::new();
         let mut add = |text: &str| {
-            drop(hasher.update(&(text.len() as u64).to_le_bytes()).update(text.as_bytes()))
+            hasher.update(&(text.len() as u64).to_le_bytes()).update(text.as_bytes());
         };
         self.sources.iter().for_each(|source| add(&source.text));
         for (_, vertex) in self.graph.vertices() {

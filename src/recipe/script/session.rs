@@ -78,7 +78,7 @@ impl Session {
             mistakes
                 .0
                 .iter_mut()
-                .for_each(|mistake| drop(mistake.place.get_or_insert(place.clone())));
+                .for_each(|mistake| _ = mistake.place.get_or_insert(place.clone()));
             // A system error is one that the script cannot catch.
             EvalAltResult::ErrorSystem(String::new(), Box::new(mistakes)).into()
         })

@@ -1,0 +1,68 @@
+"""Whole processes, from start to exit, against the tools that people use today."""
+
+import shutil
+import subprocess
+import sys
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from harness import RACE_HEADING, Bench, Row, Table, Timer, Word, process, timed
+
+BATCH = 24
+
+
+def two_at_a_time(commands: Sequence[Sequence[Word]]) -> Timer:
+    def work() -> None:
+        with ThreadPoolExecutor(2) as pool:
+            list(pool.map(lambda command: subprocess.run(command, check=True), commands))
+
+    return timed(work)
+
+
+def batches(bench: Bench, photo: Path) -> list[Row]:
+    inputs, theirs = bench.scratch / "in", bench.scratch / "theirs"
+    inputs.mkdir()
+    theirs.mkdir()
+    files = [shutil.copy(photo, inputs / f"{index}.jpg") for index in range(BATCH)]
+    enhance, convert = (
+        process(bench.command(recipe, inputs, f"{bench.scratch}/ours/", "--force"))
+        for recipe in ("enhance", "convert")
+    )
+    script = Path(__file__).with_name("opencv_enhance.py")
+    opencv = two_at_a_time([[sys.executable, script, theirs, *files[half::2]] for half in (0, 1)])
+    copies = [["vips", "copy", file, f"{theirs / file.name}[Q=92]"] for file in files]
+    vips = ("`vips copy`, two processes", two_at_a_time(copies))
+    rounds = min(bench.rounds, 3)
+    return [
+        bench.race("`enhance`, 24 of them", enhance, ("OpenCV, two processes", opencv), 2, rounds),
+        bench.race("`convert`, 24 of them", convert, vips, 0.8, rounds),
+    ]
+
+
+def chain(bench: Bench, photo: Path, length: int) -> Timer:
+    steps = ["* 0.9", "+ 0.02", "** 1.1", ".sigmoid(3, 0.5)", ".max(0.01)"] * 2
+    expression = 'input("image")'
+    for step in steps[:length]:
+        expression = f"({expression} {step})"
+    script = bench.scratch / f"chain{length}.rhai"
+    script.write_text(f'output("image", {expression});')
+    return process(bench.command(script, photo, bench.scratch / "chain.jpg"))
+
+
+def table(bench: Bench) -> Table:
+    photo, scene = bench.corpus / "photos/camera_12mp.jpg", bench.corpus / "hdr/GoldenGate.exr"
+    jpeg, png = bench.scratch / "out.jpg", bench.scratch / "out.png"
+    sharpen = process(["vips", "sharpen", photo, f"{jpeg}[Q=92]", "--sigma", "2"])
+    pipeline = 'pfsin "$0" | pfstmo_durand02 | pfsgamma -g 2.2 | pfsout "$1"'
+    durand = process(["bash", "-o", "pipefail", "-c", pipeline, scene, png])
+    enhance = process(bench.command("enhance", photo, jpeg))
+    tonemap = process(bench.command("tonemap", scene, png))
+    ten, one = chain(bench, photo, 10), chain(bench, photo, 1)
+    rows = [
+        bench.race("`enhance`, one 12 MP JPEG", enhance, ("`vips sharpen --sigma 2`", sharpen), 1),
+        *batches(bench, photo),
+        bench.race("`tonemap`, 1 MP EXR", tonemap, ("`pfstmo_durand02` pipeline", durand), 5),
+        bench.race("ten per-pixel nodes, 12 MP JPEG", ten, ("one such node", one), 0.5),
+    ]
+    return Table(RACE_HEADING, rows)

@@ -1,0 +1,14 @@
+//! The command and the library, used as people use them.
+
+mod batches;
+mod colour;
+mod damage;
+mod engine;
+mod manual;
+mod maths;
+mod mistakes;
+mod recipes;
+mod resuming;
+mod sandbox;
+mod scripts;
+mod support;
