@@ -36,12 +36,8 @@ impl Item {
             .map(|header| header.format);
         let below =
             root.and_then(|root| path.parent()?.strip_prefix(root).ok()).unwrap_or(Path::new(""));
-        // A glob can climb with `..`, which must not lead out of the output folder.
-        let below = below
-            .components()
-            .filter(|part| matches!(part, std::path::Component::Normal(_)))
-            .collect();
-        Self { below, sniffed, named: root.is_none(), path }
+
+        Self { below: below.into(), sniffed, named: root.is_none(), path }
     }
 
     /// Pictures that we cannot read count too, so that their jobs say so.
@@ -58,7 +54,7 @@ pub fn extension_of(path: &Path) -> &str {
     path.extension().and_then(OsStr::to_str).unwrap_or_default()
 }
 
-pub fn is_hidden(name: &OsStr) -> bool {
+fn is_hidden(name: &OsStr) -> bool {
     name.as_encoded_bytes().starts_with(b".") || SYSTEM_FOLDERS.iter().any(|folder| name == *folder)
 }
 
@@ -81,9 +77,11 @@ pub fn expand(
     let outputs: Vec<_> = output_roots.iter().filter_map(|root| root.canonicalize().ok()).collect();
     let mut items = Vec::new();
     for input in inputs {
-        let is_pattern = input.to_str().is_some_and(|text| text.contains(['*', '?', '[']));
+        let is_pattern = input.to_string_lossy().contains(['*', '?', '[']);
         let found = match input.metadata() {
-            Ok(metadata) if metadata.is_dir() => walk(input, recursive, &outputs)?,
+            Ok(metadata) if metadata.is_dir() => {
+                walk(input, if recursive { usize::MAX } else { 1 }, &outputs, |_| true)?
+            }
             Err(_) if is_pattern => glob(input, &outputs)?,
             // A file that is missing or unreadable fails its own job, unless it is all there is.
             Err(error) if inputs.len() == 1 => {
@@ -104,19 +102,25 @@ pub fn expand(
     Ok(items)
 }
 
-fn walk(root: &Path, recursive: bool, outputs: &[PathBuf]) -> Result<Vec<Item>, Fault> {
+fn walk(
+    root: &Path,
+    depth: usize,
+    outputs: &[PathBuf],
+    matches: impl Fn(&Path) -> bool,
+) -> Result<Vec<Item>, Fault> {
     let is_output = |entry: &DirEntry| {
         entry.file_type().is_dir()
             && entry.path().canonicalize().is_ok_and(|path| outputs.contains(&path))
     };
     let walker = WalkDir::new(root).follow_links(true).sort_by_file_name();
-    let walker = walker.max_depth(if recursive { usize::MAX } else { 1 }).into_iter();
+    let walker = walker.max_depth(depth).into_iter();
+    let is_wanted = |path: &Path| matches(path) && !is_clutter(path);
     let mut items = Vec::new();
     for entry in
         walker.filter_entry(|e| e.depth() == 0 || !(is_hidden(e.file_name()) || is_output(e)))
     {
         match entry {
-            Ok(entry) if entry.file_type().is_file() && !is_clutter(entry.path()) => {
+            Ok(entry) if entry.file_type().is_file() && is_wanted(entry.path()) => {
                 items.extend(
                     Some(Item::new(entry.into_path(), Some(root))).filter(Item::is_picture),
                 );
@@ -128,7 +132,7 @@ fn walk(root: &Path, recursive: bool, outputs: &[PathBuf]) -> Result<Vec<Item>, 
             Err(error) => {
                 let lost = error
                     .path()
-                    .filter(|path| !is_clutter(path))
+                    .filter(|path| is_wanted(path))
                     .map(|path| Item::new(path.into(), Some(root)));
                 items.extend(lost.filter(|item| item.is_picture() || item.path.is_dir()));
             }
@@ -139,30 +143,20 @@ fn walk(root: &Path, recursive: bool, outputs: &[PathBuf]) -> Result<Vec<Item>, 
 
 fn glob(pattern: &Path, outputs: &[PathBuf]) -> Result<Vec<Item>, Fault> {
     // Folders that exist are taken as they are, brackets and all.
-    let root = pattern.ancestors().find(|folder| folder.is_dir()).unwrap_or(Path::new(""));
+    let root = pattern.ancestors().find(|folder| folder.is_dir()).unwrap_or(Path::new("."));
     let rest = pattern.strip_prefix(root).unwrap_or(pattern);
-    let text = Path::new(&glob::Pattern::escape(&root.to_string_lossy())).join(rest);
-    let matches = glob::glob(&text.to_string_lossy()).map_err(|error| {
+    let glob = glob::Pattern::new(&rest.to_string_lossy()).map_err(|error| {
         Fault::new(format!(
             "{} is no file, and as a glob it is wrong: {}",
             pattern.display(),
             error.msg
         ))
     })?;
-    let root = root.strip_prefix(".").unwrap_or(root);
-    let home = Path::new(".").join(root).canonicalize().unwrap_or_default();
-    let is_output = |path: &Path| {
-        let inside = |output: &PathBuf| {
-            !home.starts_with(output) && path.canonicalize().is_ok_and(|p| p.starts_with(output))
-        };
-        outputs.iter().any(inside)
+    let options =
+        glob::MatchOptions { require_literal_separator: true, ..glob::MatchOptions::new() };
+    let matches = |path: &Path| {
+        glob.matches_with(&path.strip_prefix(root).unwrap_or(path).to_string_lossy(), options)
     };
-    let is_in_hidden =
-        |path: &Path| path.strip_prefix(root).is_ok_and(|rest| rest.iter().any(is_hidden));
-    let files =
-        matches.flatten().map(|path| path.strip_prefix(".").map_or(path.clone(), Path::to_owned));
-    let files = files.filter(|path| {
-        path.is_file() && !is_clutter(path) && !is_in_hidden(path) && !is_output(path)
-    });
-    Ok(files.map(|path| Item::new(path, Some(root))).filter(Item::is_picture).collect())
+    let depth = if glob.as_str().contains("**") { usize::MAX } else { rest.iter().count() };
+    walk(root, depth, outputs, matches)
 }

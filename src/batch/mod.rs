@@ -21,6 +21,7 @@ use destination::Destination;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
+use std::time::Instant;
 use template::Template;
 
 /// A run, as the user asked for it.
@@ -91,15 +92,19 @@ impl Batch {
 
     /// The graph for stand-in pictures, or, where the recipe refuses those, for a real one.
     fn rehearse(&self, items: &[Item]) -> Result<Built, Mistakes> {
-        self.recipe.rehearse(&self.input_names).or_else(|mistakes| {
-            let probed = items.iter().take(16).find_map(|item| self.probe(item).ok());
-            let (Some(sources), false) = (probed, mistakes.0.iter().any(|m| m.place.is_none()))
-            else {
-                return Err(mistakes);
-            };
-            let layouts = sources.into_iter().map(|(_, header)| header.layout).collect();
-            self.recipe.build(&self.input_names, layouts)?.checked()
-        })
+        const MOST_TRIES: usize = 16;
+        let (started, mut result) = (Instant::now(), self.recipe.rehearse(&self.input_names));
+        for item in items.iter().take(MOST_TRIES) {
+            // A recipe that ran into a limit is not given the same time again.
+            if result.is_ok() || started.elapsed().as_secs() >= 1 {
+                break;
+            }
+            if let Ok(sources) = self.probe(item) {
+                let layouts = sources.into_iter().map(|(_, header)| header.layout).collect();
+                result = self.recipe.build(&self.input_names, layouts).and_then(Built::checked);
+            }
+        }
+        result
     }
 
     /// `report` is called on this thread as each job ends.

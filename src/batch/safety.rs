@@ -24,8 +24,8 @@ fn file_id(path: &Path) -> Option<FileId> {
     return path.canonicalize().ok();
 }
 
-/// The same for all the paths that may come to name one file, on any file system.
-fn name_id(path: &Path) -> [u8; 16] {
+/// Where a path will lead once its missing folders are made.
+fn resolved(path: &Path) -> PathBuf {
     let mut resolved = PathBuf::new();
     for component in std::path::absolute(path).unwrap_or(path.into()).components() {
         match component {
@@ -38,11 +38,17 @@ fn name_id(path: &Path) -> [u8; 16] {
             resolved = target;
         }
     }
+    resolved
+}
+
+/// The same for resolved paths that some file system takes for one name.
+fn name_id(resolved: &Path) -> [u8; 16] {
     let mut hasher = blake3::Hasher::new();
     for chunk in resolved.as_os_str().as_encoded_bytes().utf8_chunks() {
         hasher.update(chunk.valid().to_lowercase().as_bytes()).update(chunk.invalid());
     }
-    std::array::from_fn(|i| hasher.finalize().as_bytes()[i])
+    let hash = hasher.finalize();
+    std::array::from_fn(|i| hash.as_bytes()[i])
 }
 
 /// Holds the checks open for outputs that a script names only when it sees the real picture.
@@ -55,7 +61,8 @@ pub struct Guard {
 
 impl Guard {
     pub fn claim(&self, item: &Item, output: &str, path: &Path) -> Result<(), Fault> {
-        if let Some(input) = file_id(path).and_then(|id| self.inputs.get(&id)) {
+        let resolved = resolved(path);
+        if let Some(input) = file_id(&resolved).and_then(|id| self.inputs.get(&id)) {
             let message = format!(
                 "the output {} would replace the input {}",
                 path.display(),
@@ -63,7 +70,7 @@ impl Guard {
             );
             return Err(Fault::new(message).help("write to another folder, or under another name"));
         }
-        let (id, claim) = (name_id(path), (item.path.clone(), output.to_owned()));
+        let (id, claim) = (name_id(&resolved), (item.path.clone(), output.to_owned()));
         let mut claims = self.claims.lock().unwrap_or_else(PoisonError::into_inner);
         let (first, path) = (claims.entry(id).or_insert(claim.clone()), path.display());
         match first {

@@ -21,6 +21,8 @@ pub struct Input {
     pub data: bool,
     /// A number that stands for it when it is not given.
     pub default: Option<f64>,
+    /// Where in its recipe's text it is declared, in bytes.
+    pub offset: usize,
 }
 
 #[derive(Clone, Debug)]

@@ -7,5 +7,5 @@ mod param;
 
 pub use argument::Arg;
 pub use fault::Fault;
-pub use node::{Body, Extras, Group, Key, Node, Port, Tuning};
+pub use node::{Body, Extras, Group, Key, Node, Port};
 pub use param::{Axis, Kind, Param};

@@ -28,6 +28,9 @@ use super::prelude::*;
 pub fn build(builder: &mut Builder, args: &Args, kernel: Kernel) -> Result<Value, Fault> {
     let image = args.image();
     let size = image.picture_size().map_err(|fault| fault.at("image"))?;
+    if let Some(guide) = args.optional("guide") {
+        guide.picture_size().map_err(|fault| fault.at("guide"))?;
+    }
     let mut operands = Vec::new();
     for port in args.node.ports {
         if let Some(value) = args.optional(port.name) {

@@ -8,6 +8,8 @@ use crate::recipe::interface::{check_name, preference};
 use crate::recipe::{Input, Parameter};
 use rhai::{Dynamic, Engine, INT, Map, NativeCallContext as Context};
 
+use std::sync::Arc;
+
 const VERSION: INT = 1;
 const MOST_DECLARATIONS: usize = 1000;
 
@@ -105,7 +107,12 @@ fn input(
     let value = given(session, name).map(|binding| binding.value.clone());
     let bound = session.assembly.bind_input(&input, value.as_ref())?;
     if session.interface.input(name).is_none() {
-        session.interface.inputs.push(input);
+        // Rhai evaluates a method's arguments before its object, so the order of the text decides.
+        let in_main_script =
+            Arc::ptr_eq(&place.source, &session.assembly.callers[session.depth].source);
+        let offset = if in_main_script { place.span.start } else { usize::MAX };
+        session.interface.inputs.push(Input { offset, ..input });
+        session.interface.inputs.sort_by_key(|input| input.offset);
     }
     Ok(bound.map_or(Dynamic::UNIT, |value| values::from_arg(&value, false)))
 }

@@ -5,6 +5,7 @@ use super::values::{self, Image, Length};
 use crate::graph::Binding;
 use crate::nodes::registry;
 use rhai::{Dynamic, Engine, FLOAT, INT, NativeCallContext as Context};
+use std::any::TypeId;
 
 pub fn register(engine: &mut Engine) {
     engine.register_type_with_name::<Image>("Image").register_type_with_name::<Length>("Length");
@@ -79,18 +80,9 @@ fn quotient(a: INT, b: INT) -> Outcome<Dynamic> {
 fn register_numbers(engine: &mut Engine) {
     type Function = fn(FLOAT) -> FLOAT;
     engine.register_fn("/", quotient);
-    engine.register_fn("/=", |a: &mut Dynamic, b: INT| -> Outcome<()> {
-        *a = match (a.as_int(), a.as_float()) {
-            (Ok(whole), _) => quotient(whole, b)?,
-            (_, Ok(number)) => (number / b as FLOAT).into(),
-            _ => {
-                return Err(rhai::EvalAltResult::ErrorFunctionNotFound(
-                    "/=".into(),
-                    rhai::Position::NONE,
-                )
-                .into());
-            }
-        };
+    // Raw, since the variable may change its type.
+    engine.register_raw_fn("/=", [TypeId::of::<INT>(); 2], |_, operands| {
+        *operands[0] = quotient(operands[0].as_int()?, operands[1].as_int()?)?;
         Ok(())
     });
     let power = |a: INT, b: INT| -> Dynamic {

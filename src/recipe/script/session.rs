@@ -18,6 +18,8 @@ thread_local! {
 
 pub struct Session {
     pub assembly: Assembly,
+    /// The script's own position among the assembly's callers.
+    pub depth: usize,
     pub prefix: String,
     pub given: Vec<Binding>,
     /// While the script is only being explored, what stands in for each input.
@@ -44,6 +46,7 @@ impl Session {
         let (interface, outputs, modules, named) = Default::default();
         let prefix = prefix.to_owned();
         Self {
+            depth: assembly.callers.len() - 1,
             assembly,
             prefix,
             given,
