@@ -102,9 +102,9 @@ pub fn extension(item: &Item, preferred: Option<Format>) -> &str {
 
 fn pieces(name: &OsStr) -> Result<Vec<Piece>, Fault> {
     let bytes = name.as_encoded_bytes();
-    // SAFETY: every cut is at an end of `name` or next to an ASCII brace, where an `OsStr`'s
-    // encoded bytes may be split.
     let text = |from: usize, to: usize| {
+        // SAFETY: every cut is at an end of `name` or next to an ASCII brace, where an `OsStr`'s
+        // encoded bytes may be split.
         Piece::Text(unsafe { OsStr::from_encoded_bytes_unchecked(&bytes[from..to]) }.into())
     };
     let (mut pieces, mut done) = (Vec::new(), 0);

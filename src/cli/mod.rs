@@ -22,7 +22,7 @@ pub fn main() -> ExitCode {
     let loud = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         if std::thread::current().name() == Some("main")
-            || std::env::var_os("RUST_BACKTRACE").is_some()
+            
         {
             loud(panic);
         }

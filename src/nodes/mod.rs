@@ -14,7 +14,7 @@ mod statistics;
 /// What a node's file needs.
 mod prelude {
     pub use super::build::{Args, Builder, Kernel, Setup, Term, Value, Work};
-    pub use super::declare::{Arg, Axis, Body, Fault, Group, Kind, Node, Param, Port};
+    pub use super::declare::{Arg, Axis, Body, Cause, Fault, Group, Kind, Node, Param, Port};
     pub use crate::color::Space;
     pub use crate::kernels::pixel::Op;
     pub use crate::raster::{Plane, Size};

@@ -5,7 +5,7 @@ use super::library::{Callee, Definition, Library};
 use super::{Interface, single_node, text};
 use crate::color::{Curve, RgbSpace, Space};
 use crate::graph::{Binding, Graph, Lowering, Mistakes, Output, Preference, Role, Source};
-use crate::nodes::declare::{Arg, Extras, Fault};
+use crate::nodes::declare::{Arg, Cause, Extras, Fault};
 use crate::nodes::registry;
 use crate::raster::{Alpha, Depth, Layout, Size};
 use std::path::{Path, PathBuf};
@@ -185,10 +185,12 @@ impl Recipe {
         let large_grey = Layout { size: colour.size, ..grey.clone() };
         let casts =
             [(&colour, &colour), (&colour, &large_grey), (&large_grey, &colour), (&grey, &grey)];
-        let mut first_failure = None;
+        let mut first_failure: Option<Mistakes> = None;
         for (main, side) in casts.into_iter().step_by(if names.len() == 1 { 3 } else { 1 }) {
-            let layouts =
-                (0..names.len()).map(|i| if i == 0 { main } else { side }.clone()).collect();
+            // Grey mixes with any space, so it would hide a clash that every photograph meets.
+let clashes = |failure: &Mistakes| failure.0.iter().any(|m| m.fault.cause == Cause::Space);
+if main.channels == 1 && first_failure.as_ref().is_some_and(clashes) { break; }
+let layouts = (0..names.len()).map(|i| if i == 0 { main } else { side }.clone()).collect();
             let started = std::time::Instant::now();
             match self.build(names, layouts).and_then(Built::checked) {
                 Ok(built) => return Ok(built),
@@ -211,7 +213,7 @@ impl Built {
     /// With side inputs, sizes that differ here may well agree for the real files.
     pub fn checked(self) -> Result<Self, Mistakes> {
         let mut mistakes = self.lowering().check(&self.graph).err().unwrap_or_default();
-        mistakes.0.retain(|mistake| self.inputs.len() == 1 || !mistake.fault.depends_on_size);
+        mistakes.0.retain(|mistake| self.inputs.len() == 1 || mistake.fault.cause != Cause::Size);
         mistakes.or(self)
     }
 

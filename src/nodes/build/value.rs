@@ -2,7 +2,7 @@
 
 use super::Term;
 use crate::color::Space;
-use crate::nodes::declare::Fault;
+use crate::nodes::declare::{Cause, Fault};
 use crate::raster::Size;
 use std::sync::Arc;
 
@@ -100,7 +100,7 @@ impl Value {
                 let (first, second) = (first.named(), second.named());
                 Err(Fault::new(format!("{first} is {size} but {second} is {other}"))
                     .help("give them one size, for example with `resize` and its `like`")
-                    .for_this_size())
+                    .because_of(Cause::Size))
             }
         }
     }
@@ -117,7 +117,7 @@ impl Value {
             Some(other) => {
                 let (a, b) = (leader.named(), other.named());
                 Err(Fault::new(format!("{a} is {} but {b} is {}", leader.space, other.space))
-                    .help("bring them into one space with `colorspace`"))
+                    .help("bring them into one space with `colorspace`").because_of(Cause::Space))
             }
         }
     }

@@ -1,18 +1,26 @@
 //! A mistake in the use of a node, before it is tied to a place in a recipe.
 
+/// What a fault turns on, which says whether other pictures might pass.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Cause {
+    Size,
+    /// Colours in different spaces meet.
+    Space,
+    Other,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fault {
     pub message: String,
     pub help: Option<String>,
     /// The port or parameter to blame.
     pub key: Option<String>,
-    /// Whether a picture of another size might pass.
-    pub depends_on_size: bool,
+    pub cause: Cause,
 }
 
 impl Fault {
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), help: None, key: None, depends_on_size: false }
+        Self { message: message.into(), help: None, key: None, cause: Cause::Other }
     }
 
     /// `name` is not among the `known` names for a `what`.
@@ -43,9 +51,7 @@ impl Fault {
         Self { key: Some(key.to_owned()), ..self }
     }
 
-    pub fn for_this_size(self) -> Self {
-        Self { depends_on_size: true, ..self }
-    }
+    pub fn because_of(self, cause: Cause) -> Self { Self { cause, ..self } }
 }
 
 /// The known name most like `name`, if any is like it at all.

@@ -6,6 +6,6 @@ mod node;
 mod param;
 
 pub use argument::Arg;
-pub use fault::Fault;
+pub use fault::{Cause, Fault};
 pub use node::{Body, Extras, Group, Key, Node, Port};
 pub use param::{Axis, Kind, Param};

@@ -49,7 +49,7 @@ fn crop(builder: &mut Builder, args: &Args) -> Result<Value, Fault> {
             from + len,
             image.named()
         );
-        Err(Fault::new(message).help("use percentages to suit any size").at(length).for_this_size())
+        Err(Fault::new(message).help("use percentages to suit any size").at(length).because_of(Cause::Size))
     };
     let cropped = Size::new(span("x", "width", size.width)?, span("y", "height", size.height)?);
     super::reshape(builder, args, KERNEL, image, cropped)

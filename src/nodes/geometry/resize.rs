@@ -81,7 +81,7 @@ fn new_size(args: &Args) -> Result<Size, Fault> {
         };
     if width.max(height) > LONGEST_SIDE {
         let message = format!("{width:.0}x{height:.0} is past the longest side, {LONGEST_SIDE}");
-        return Err(Fault::new(message).for_this_size());
+        return Err(Fault::new(message).because_of(Cause::Size));
     }
     Ok(Size::new(width.round().max(1.0) as usize, height.round().max(1.0) as usize))
 }
