@@ -35,7 +35,9 @@ def main() -> int:
     corpus, missed = folder_from("SELVEDGE_CORPUS", "the test pictures"), False
     for name in arguments.tables:
         with tempfile.TemporaryDirectory() as scratch:
-            bench = Bench(arguments.binary, corpus, Path(scratch), arguments.rounds, arguments.device)
+            bench = Bench(
+                arguments.binary, corpus, Path(scratch), arguments.rounds, arguments.device
+            )
             table = importlib.import_module(f"race_{name}").table(bench)
         show(table)
         missed |= any(row.met is False for row in table.rows)

@@ -79,7 +79,12 @@ class Bench:
         return [statistics.median(column) for column in zip(*times, strict=True)]
 
     def race(
-        self, job: str, ours: Timer, peer: tuple[str, Timer], target: float, rounds: int | None = None
+        self,
+        job: str,
+        ours: Timer,
+        peer: tuple[str, Timer],
+        target: float,
+        rounds: int | None = None,
     ) -> Row:
         """A row under RACE_HEADING. `target` is the least ratio of the peer's time to ours."""
         mine, theirs = self.medians(ours, peer[1], rounds=rounds)
@@ -94,7 +99,9 @@ def read(path: Path) -> Pixels:
     if pixels is None:
         raise FileNotFoundError(f"cannot read {path}")
     top = np.iinfo(pixels.dtype.name).max if pixels.dtype.kind == "u" else 1
-    return np.ascontiguousarray(pixels[..., 2::-1] if pixels.ndim == 3 else pixels, np.float32) / top
+    return (
+        np.ascontiguousarray(pixels[..., 2::-1] if pixels.ndim == 3 else pixels, np.float32) / top
+    )
 
 
 def timed(work: Callable[[], object]) -> Timer:

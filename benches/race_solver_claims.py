@@ -29,9 +29,13 @@ def splitting(bench: Bench) -> list[Row]:
         photo = bench.store("photo", read(path))
         exact = result(bench, "wls", photo, "weights=gaussian", *weights)
         for count, found in scores.items():
-            found.append(ssim(result(bench, "fast_wls", photo, f"iterations={count}", *weights), exact))
+            found.append(
+                ssim(result(bench, "fast_wls", photo, f"iterations={count}", *weights), exact)
+            )
     claim = "SSIM of `fast_wls` against `wls`, {} iterations, mean of the Kodak photographs"
-    return [Row((claim.format(count), f"{np.mean(found):.4f}", "")) for count, found in scores.items()]
+    return [
+        Row((claim.format(count), f"{np.mean(found):.4f}", "")) for count, found in scores.items()
+    ]
 
 
 def depth(bench: Bench) -> Row:
@@ -39,9 +43,13 @@ def depth(bench: Bench) -> Row:
     target, truth = read(folder / "target.png"), read(folder / "ground_truth.png") * 255
     guide = bench.store("guide", read(folder / "reference.png"))
     confidence = bench.store("confidence", read(folder / "confidence.png"))
-    solved = result(bench, "bilateral_solver", bench.store("target", target), guide=guide, confidence=confidence)
+    solved = result(
+        bench, "bilateral_solver", bench.store("target", target), guide=guide, confidence=confidence
+    )
     # The 16-bit target holds 256 times the disparity.
-    before, after = (float(np.sqrt(np.mean((v * 65535 / 256 - truth) ** 2))) for v in (target, solved))
+    before, after = (
+        float(np.sqrt(np.mean((v * 65535 / 256 - truth) ** 2))) for v in (target, solved)
+    )
     cells = ("RMSE of `bilateral_solver` on `art_superres`", f"{before:.2f} to {after:.2f}", "7.55")
     return Row(cells, after <= 7.55)
 

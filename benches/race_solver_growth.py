@@ -20,7 +20,9 @@ def table(bench: Bench) -> Table:
         files = [bench.store(name, make(*size)) for name, size in SIZES.items()]
         for op in NODES:
             small, prime, large = bench.medians(*(bench.node(op, file) for file in files))
-            commands = [bench.command(op, file, bench.scratch / "peak.pfm", "--force") for file in files]
+            commands = [
+                bench.command(op, file, bench.scratch / "peak.pfm", "--force") for file in files
+            ]
             memory = peak_bytes(commands[2]) / peak_bytes(commands[0])
             ratios = [f"{ratio:.1f}x" for ratio in (large / small, memory, prime / small)]
             met = max(large / small, memory) <= 15 and prime / small <= 2

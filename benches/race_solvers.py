@@ -27,7 +27,9 @@ def fast_wtv(bench: Bench) -> Row:
 
 def bilateral_solver(bench: Bench) -> Row:
     reference, folder = methods(), bench.corpus / "stereo/art_superres"
-    target, guide, confidence = (read(folder / f"{n}.png") for n in ("target", "reference", "confidence"))
+    target, guide, confidence = (
+        read(folder / f"{n}.png") for n in ("target", "reference", "confidence")
+    )
     inputs = {"guide": bench.store("guide", guide), "confidence": bench.store("trust", confidence)}
     ours = bench.node("bilateral_solver", bench.store("target", target), **inputs)
     wide = [pixels.astype(float) for pixels in (target[..., None], guide, confidence)]

@@ -1,6 +1,6 @@
 // The bilateral solver, then a domain transform to hide its cells (Barron and Poole 2016).
 description("Clean a noisy, holed or small depth map along the edges of a photograph.");
-let lambda = param("lambda", 0.0, #{ min: 0, max: 1e6, help: "Smoothness; 0 chooses by whether there is a confidence map" });
+let lambda = param("lambda", 0.0, #{ min: 0, max: 1e6, help: "Smoothness; 0 chooses it from the inputs" });
 let reach = param("reach", 8.0, #{ type: "length", min: 1, max: 1000, help: "The size of the solver's cells" });
 let holes = param("holes", true, #{ help: "Whether zero means unknown" });
 
@@ -17,6 +17,6 @@ if confidence != () {
 
 let solved = depth.set_channel("alpha", 1).resize(full_size).bilateral_solver(#{
     guide: guide, confidence: trust, sigma_spatial: reach,
-    lambda: if lambda > 0 { lambda } else if confidence != () { 128 } else { 2 },
+    lambda: if lambda > 0 { lambda } else if confidence != () { 128 } else { 16 * guide.width / depth.width },
 });
 output("image", solved.domain_transform(#{ guide: guide, sigma_spatial: reach * 2, sigma_range: 0.1 }));

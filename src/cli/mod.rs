@@ -21,9 +21,7 @@ pub fn main() -> ExitCode {
     // A panic inside a job is caught and reported as that job's error.
     let loud = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if std::thread::current().name() == Some("main")
-            
-        {
+        if std::thread::current().name() == Some("main") {
             loud(panic);
         }
     }));

@@ -188,9 +188,13 @@ impl Recipe {
         let mut first_failure: Option<Mistakes> = None;
         for (main, side) in casts.into_iter().step_by(if names.len() == 1 { 3 } else { 1 }) {
             // Grey mixes with any space, so it would hide a clash that every photograph meets.
-let clashes = |failure: &Mistakes| failure.0.iter().any(|m| m.fault.cause == Cause::Space);
-if main.channels == 1 && first_failure.as_ref().is_some_and(clashes) { break; }
-let layouts = (0..names.len()).map(|i| if i == 0 { main } else { side }.clone()).collect();
+            let clashes =
+                |failure: &Mistakes| failure.0.iter().any(|m| m.fault.cause == Cause::Space);
+            if main.channels == 1 && first_failure.as_ref().is_some_and(clashes) {
+                break;
+            }
+            let layouts =
+                (0..names.len()).map(|i| if i == 0 { main } else { side }.clone()).collect();
             let started = std::time::Instant::now();
             match self.build(names, layouts).and_then(Built::checked) {
                 Ok(built) => return Ok(built),

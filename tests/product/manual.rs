@@ -42,6 +42,9 @@ fn every_example_runs() {
         {
             sandbox.save(name, &photo(60, 40, 1));
         }
+        sandbox
+            .write("render.rhai", r#"let i = input("i"); output("beauty", i); output("Z", i.R);"#);
+        sandbox.ok("run render.rhai photo.jpg -o render.exr");
         for (language, body) in blocks(page) {
             let name = body
                 .lines()

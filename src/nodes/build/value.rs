@@ -117,7 +117,8 @@ impl Value {
             Some(other) => {
                 let (a, b) = (leader.named(), other.named());
                 Err(Fault::new(format!("{a} is {} but {b} is {}", leader.space, other.space))
-                    .help("bring them into one space with `colorspace`").because_of(Cause::Space))
+                    .help("bring them into one space with `colorspace`")
+                    .because_of(Cause::Space))
             }
         }
     }

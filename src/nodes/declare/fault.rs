@@ -51,7 +51,9 @@ impl Fault {
         Self { key: Some(key.to_owned()), ..self }
     }
 
-    pub fn because_of(self, cause: Cause) -> Self { Self { cause, ..self } }
+    pub fn because_of(self, cause: Cause) -> Self {
+        Self { cause, ..self }
+    }
 }
 
 /// The known name most like `name`, if any is like it at all.

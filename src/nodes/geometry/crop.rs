@@ -49,7 +49,10 @@ fn crop(builder: &mut Builder, args: &Args) -> Result<Value, Fault> {
             from + len,
             image.named()
         );
-        Err(Fault::new(message).help("use percentages to suit any size").at(length).because_of(Cause::Size))
+        Err(Fault::new(message)
+            .help("use percentages to suit any size")
+            .at(length)
+            .because_of(Cause::Size))
     };
     let cropped = Size::new(span("x", "width", size.width)?, span("y", "height", size.height)?);
     super::reshape(builder, args, KERNEL, image, cropped)
