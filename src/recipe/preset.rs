@@ -10,6 +10,10 @@ use std::path::Path;
 pub fn read(path: &Path) -> Result<Vec<Binding>, Mistakes> {
     let tree = Tree::parse(&text::read(path)?)?;
     check_version(&tree)?;
+    if tree.entries("a parameter file")?.is_empty() {
+        let fault = Fault::new(format!("{} is empty", path.display()));
+        return Err(fault.help("save it again, or leave out `--params`").into());
+    }
     let Some(params) = tree.get("params") else {
         return tree.bindings("a parameter file", &["version"]);
     };

@@ -134,6 +134,7 @@ fn recipes_and_presets_work_as_editors_save_them() {
         sandbox.ok("run R.YML in.png -o got.png --params p.yaml");
         assert_eq!(sandbox.read("got.png"), sandbox.read("want.png"));
     }
+    sandbox.write("p.yaml", "").run("check plain.yaml --params p.yaml").ends(2, &["is empty"]);
     sandbox.write("p.yaml", "version: 1\nparams:\n  gian: 1\n");
     sandbox.run("check plain.yaml --params p.yaml").ends(2, &["p.yaml:3:3", "did you mean `gain`"]);
 }
