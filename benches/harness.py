@@ -55,12 +55,8 @@ class Bench:
 
     def node(self, op: str, source: Path, *settings: str, **inputs: Path) -> Timer:
         """Times one node in a new process, first touch of its memory included."""
-
-        def seconds() -> float:
-            job = json.loads(self.run(op, source, self.scratch / "node.pfm", *settings, **inputs))
-            return float(sum(node["seconds"] for node in job["nodes"] if node["op"] == op))
-
-        return seconds
+        output = self.scratch / "node.pfm"
+        return lambda: node_seconds(self.run(op, source, output, *settings, **inputs), op)
 
     def photo(self, width: int = 4272, height: int = 2848) -> Pixels:
         """The 12-megapixel photograph as RGB in 0..1, scaled to the size asked for."""
@@ -99,9 +95,8 @@ def read(path: Path) -> Pixels:
     if pixels is None:
         raise FileNotFoundError(f"cannot read {path}")
     top = np.iinfo(pixels.dtype.name).max if pixels.dtype.kind == "u" else 1
-    return (
-        np.ascontiguousarray(pixels[..., 2::-1] if pixels.ndim == 3 else pixels, np.float32) / top
-    )
+    channels = pixels[..., 2::-1] if pixels.ndim == 3 else pixels
+    return np.ascontiguousarray(channels / top, np.float32)
 
 
 def timed(work: Callable[[], object]) -> Timer:
@@ -118,10 +113,18 @@ def process(command: Sequence[Word]) -> Timer:
     return timed(lambda: subprocess.run(command, check=True, capture_output=True))
 
 
-def peak_bytes(command: Sequence[Word]) -> int:
-    """The peak resident memory of a process, by GNU time."""
+def node_seconds(job: str, op: str) -> float:
+    return float(sum(node["seconds"] for node in json.loads(job)["nodes"] if node["op"] == op))
+
+
+def measured(command: Sequence[Word]) -> tuple[str, int]:
+    """What a process prints, and its peak resident memory in bytes by GNU time."""
     done = subprocess.run(["time", "-f", "%M", *command], check=True, capture_output=True)
-    return int(done.stderr.split()[-1]) * 1024
+    return done.stdout.decode(), int(done.stderr.split()[-1]) * 1024
+
+
+def peak_bytes(command: Sequence[Word]) -> int:
+    return measured(command)[1]
 
 
 def shown(seconds: float) -> str:

@@ -10,7 +10,7 @@ from solver_reference import methods
 def wls(bench: Bench) -> Row:
     reference = methods()
     levels = cv2.imread(str(bench.corpus / "photos/kodim23.png"), cv2.IMREAD_GRAYSCALE)
-    grey = np.asarray(levels, np.float32) / 255
+    grey = np.asarray(levels, np.float32) / np.float32(255)
     ours = bench.node("wls", bench.store("grey", grey), "lambda=1")
     peer = timed(lambda: reference.wls(grey[..., None].astype(float), 1.0))
     return bench.race("`wls`, 768x512 grey", ours, ("SciPy's direct solve", peer), 10)

@@ -24,7 +24,7 @@ def batches(bench: Bench, photo: Path) -> list[Row]:
     inputs, theirs = bench.scratch / "in", bench.scratch / "theirs"
     inputs.mkdir()
     theirs.mkdir()
-    files = [shutil.copy(photo, inputs / f"{index}.jpg") for index in range(BATCH)]
+    files = [Path(shutil.copy(photo, inputs / f"{index}.jpg")) for index in range(BATCH)]
     enhance, convert = (
         process(bench.command(recipe, inputs, f"{bench.scratch}/ours/", "--force"))
         for recipe in ("enhance", "convert")
