@@ -31,7 +31,9 @@ def batches(bench: Bench, photo: Path) -> list[Row]:
     )
     script = Path(__file__).with_name("opencv_enhance.py")
     opencv = two_at_a_time([[sys.executable, script, theirs, *files[half::2]] for half in (0, 1)])
-    copies = [["vips", "copy", file, f"{theirs / file.name}[Q=92]"] for file in files]
+    copies: list[list[Word]] = [
+        ["vips", "copy", file, f"{theirs / file.name}[Q=92]"] for file in files
+    ]
     vips = ("`vips copy`, two processes", two_at_a_time(copies))
     rounds = min(bench.rounds, 3)
     return [

@@ -6,7 +6,7 @@
 use crate::kernels::simd::{Simd, SimdBase, SimdFloat, f32x16};
 
 /// Added to the data so that a tail decaying across a black area never turns denormal.
-const FLOOR: f32 = 1e-20;
+pub const FLOOR: f32 = 1e-20;
 
 /// The forward sweep over `C` channels that share their weights.
 pub struct Elimination<S: Simd, const C: usize> {
@@ -28,7 +28,7 @@ impl<S: Simd, const C: usize> Elimination<S, C> {
         let coupling = weight * inverse_pivot;
         self.mass = (self.mass * weight).mul_add(inverse_pivot, 1.0);
         for (value, carried) in data.iter_mut().zip(&mut self.carried) {
-            let sum = (*value + FLOOR) + *carried;
+            let sum = *value + *carried;
             *carried = coupling * sum;
             *value = sum * inverse_pivot;
         }

@@ -60,6 +60,10 @@ impl Penalty {
         1.0 / (1.0 + self.0)
     }
 
+    fn solution_share(self) -> f32 {
+        1.0 - self.input_share()
+    }
+
     fn weight_scale(self) -> f32 {
         2.0 * self.input_share()
     }

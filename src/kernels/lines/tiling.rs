@@ -1,6 +1,6 @@
 //! The padded layouts in which lines are solved.
 
-use crate::kernels::simd::{Simd, f32x8, load, store, transpose8};
+use crate::kernels::simd::{Simd, SimdBase, f32x8, load, store, transpose_halves};
 use crate::raster::Size;
 
 /// Lines solved at once, and the side of a tile.
@@ -45,18 +45,61 @@ impl Tiling {
     pub fn row(self, plane: &[f32], y: usize) -> &[f32] {
         &plane[y.min(self.size.height - 1) * self.size.width..][..self.size.width]
     }
+
+    /// A tile of a plane in row order, and the distance between its rows. One that overhangs the
+    /// plane is copied to `border` and padded.
+    #[inline(always)]
+    pub fn window<'a>(
+        self,
+        plane: &'a [f32],
+        band: usize,
+        strip: usize,
+        border: &'a mut Tile,
+    ) -> (&'a [f32], usize) {
+        let (x, y, Size { width, height }) = (strip * LANES, band * LANES, self.size);
+        if x + LANES <= width && y + LANES <= height {
+            return (&plane[y * width + x..], width);
+        }
+        for (i, padded) in border.0.chunks_exact_mut(LANES).enumerate() {
+            let row = &self.row(plane, y + i)[x..width.min(x + LANES)];
+            padded.fill(0.0);
+            padded[..row.len()].copy_from_slice(row);
+        }
+        (&border.0, LANES)
+    }
+}
+
+/// Writes four rows of eight as the lanes from `lane` on of eight rows of a tile.
+#[inline(always)]
+pub fn store_transposed<S: Simd>(simd: S, rows: [f32x8<S>; 4], tile: &mut [f32], lane: usize) {
+    for (i, &columns) in transpose_halves(simd, rows).iter().enumerate() {
+        let (near, far) = simd.split_f32x8(columns);
+        store(near, tile, i * LANES + lane);
+        store(far, tile, (i + 4) * LANES + lane);
+    }
+}
+
+/// The inverse of [`store_transposed`].
+#[inline(always)]
+pub fn load_transposed<S: Simd>(simd: S, tile: &[f32], lane: usize) -> [f32x8<S>; 4] {
+    let mut columns = [f32x8::splat(simd, 0.0); 4];
+    for (i, pair) in columns.iter_mut().enumerate() {
+        *pair = simd.combine_f32x4(
+            load(simd, tile, i * LANES + lane),
+            load(simd, tile, (i + 4) * LANES + lane),
+        );
+    }
+    transpose_halves(simd, columns)
 }
 
 #[inline(always)]
 pub fn transpose_tile<S: Simd>(simd: S, from: &[f32], to: &mut [f32]) {
     let (from, to) = (&from[..TILE], &mut to[..TILE]);
-    for (y, x) in [(0, 0), (0, 8), (8, 0), (8, 8)] {
-        let mut block = [load::<S, f32x8<S>>(simd, from, 0); 8];
-        for (i, row) in block.iter_mut().enumerate() {
-            *row = load(simd, from, (y + i) * LANES + x);
-        }
-        for (i, &column) in transpose8(simd, block).iter().enumerate() {
-            store(column, to, (x + i) * LANES + y);
+    for y in (0..LANES).step_by(4) {
+        for x in [0, 8] {
+            for (i, &row) in load_transposed(simd, &from[x * LANES..], y).iter().enumerate() {
+                store(row, to, (y + i) * LANES + x);
+            }
         }
     }
 }

@@ -8,7 +8,7 @@ mod transpose;
 
 pub use fearless_simd::prelude::*;
 pub use fearless_simd::{f32x8, f32x16};
-pub use transpose::transpose8;
+pub use transpose::{transpose_halves, transpose8};
 
 use fearless_simd::Level;
 use std::sync::LazyLock;

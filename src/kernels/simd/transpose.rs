@@ -14,6 +14,33 @@ pub fn transpose8<S: Simd>(simd: S, rows: [f32x8<S>; 8]) -> [f32x8<S>; 8] {
     riffle(riffle(riffle(rows)))
 }
 
+/// Transposes the left and the right 4x4 block each by itself. With the halves loaded or stored
+/// apart, that makes a whole transpose with no shuffle across them.
+#[inline(always)]
+pub fn transpose_halves<S: Simd>(simd: S, [a, b, c, d]: [f32x8<S>; 4]) -> [f32x8<S>; 4] {
+    let ((a, c), (b, d)) = (interleave_halves(simd, a, c), interleave_halves(simd, b, d));
+    let ((a, b), (c, d)) = (interleave_halves(simd, a, b), interleave_halves(simd, c, d));
+    [a, b, c, d]
+}
+
+#[inline(always)]
+fn interleave_halves<S: Simd>(simd: S, a: f32x8<S>, b: f32x8<S>) -> (f32x8<S>, f32x8<S>) {
+    #[cfg(target_arch = "x86_64")]
+    if simd.level().as_avx2().is_some() {
+        use std::arch::x86_64::{__m256, _mm256_unpackhi_ps, _mm256_unpacklo_ps};
+        let [a, b] = [bytemuck::cast::<_, __m256>(a.to_array()), bytemuck::cast(b.to_array())];
+        // SAFETY: the token proves that the CPU has AVX2.
+        let (low, high) = unsafe { (_mm256_unpacklo_ps(a, b), _mm256_unpackhi_ps(a, b)) };
+        return (
+            f32x8::load_array(simd, bytemuck::cast(low)),
+            f32x8::load_array(simd, bytemuck::cast(high)),
+        );
+    }
+    let ((a_left, a_right), (b_left, b_right)) = (simd.split_f32x8(a), simd.split_f32x8(b));
+    let (left, right) = (a_left.interleave(b_left), a_right.interleave(b_right));
+    (simd.combine_f32x4(left.0, right.0), simd.combine_f32x4(left.1, right.1))
+}
+
 #[inline(always)]
 fn riffle<S: Simd>(r: [f32x8<S>; 8]) -> [f32x8<S>; 8] {
     let ((a, b), (c, d)) = (r[0].interleave(r[4]), r[1].interleave(r[5]));
