@@ -24,6 +24,7 @@ mod kernels;
 mod nodes;
 mod raster;
 mod recipe;
+mod watch;
 
 pub use api::{Error, Image, Recipe, RecipeBuilder};
 

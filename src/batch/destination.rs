@@ -57,6 +57,29 @@ impl Destination {
             .filter(|root| !self.is_one_file() && !root.as_os_str().is_empty())
     }
 
+    /// Whether some input, present or not, could have had this item as its output.
+    pub fn could_write(&self, item: &Item, mirror: bool) -> bool {
+        let real = |folder: &Path| Path::new(".").join(folder).canonicalize().ok();
+        let Some(folder) = item.path.parent().and_then(real) else { return false };
+        let (start, mut rest) = (self.template.fixed_start(), self.template.glob_of_rest());
+        if self.is_folder {
+            // A tree is mirrored into itself only if it starts where the search did.
+            let levels = if mirror { item.below.iter().count() } else { 0 };
+            rest.extend(std::iter::repeat_n("*".to_owned(), levels + 1));
+        }
+        let below = match rest.first().is_some_and(|part| part == "**") && start == Path::new("") {
+            true => Some(folder.iter().skip(1).collect()),
+            false => {
+                real(&start).and_then(|start| Some(folder.strip_prefix(start).ok()?.to_owned()))
+            }
+        };
+        let options = glob::MatchOptions { require_literal_separator: true, ..Default::default() };
+        below.zip(glob::Pattern::new(&rest.join("/")).ok()).is_some_and(|(below, pattern)| {
+            let path: PathBuf = below.join(item.path.file_name().unwrap_or_default());
+            pattern.matches_with(&path.to_string_lossy(), options)
+        })
+    }
+
     /// `mirror` rebuilds the input's subfolders inside an output folder.
     pub fn files(
         &self,

@@ -3,6 +3,7 @@
 use super::Request;
 use super::destination::OutputFile;
 use super::record::{self, Standing};
+use super::witness::{Witness, blame_file, blame_surroundings};
 use crate::engine::Endpoints;
 use crate::io::{self, Header, Metadata};
 use crate::raster::Packed;
@@ -15,6 +16,7 @@ pub struct Files<'a> {
     sources: Vec<(PathBuf, Header)>,
     /// Each with the hash of its work, if it gets a record.
     outputs: Vec<(OutputFile, Option<Hash>)>,
+    witness: Option<&'a Witness>,
 }
 
 impl<'a> Files<'a> {
@@ -22,8 +24,13 @@ impl<'a> Files<'a> {
         request: &'a Request,
         sources: Vec<(PathBuf, Header)>,
         outputs: Vec<(OutputFile, Option<Hash>)>,
+        witness: Option<&'a Witness>,
     ) -> Self {
-        Self { request, sources, outputs }
+        Self { request, sources, outputs, witness }
+    }
+
+    fn have_changed(&self) -> bool {
+        self.witness.is_some_and(|witness| !witness.sees_no_change())
     }
 }
 
@@ -45,8 +52,10 @@ impl Endpoints for Files<'_> {
         warnings: &mut Vec<String>,
     ) -> Result<(Arc<Packed>, Arc<Metadata>), String> {
         let (path, header) = &self.sources[input];
-        let picture = io::read(path, &self.request.reading).map_err(|error| error.to_string())?;
-        if picture.pixels.layout != header.layout {
+        let picture = io::read(path, &self.request.reading)
+            .map_err(|error| blame_file(self.witness, error))?;
+        // Other pixels than those that were hashed must not get into the cache.
+        if picture.pixels.layout != header.layout || self.have_changed() {
             return Err(format!("{} changed while it was being read; run again", path.display()));
         }
         if input == 0 {
@@ -66,6 +75,19 @@ impl Endpoints for Files<'_> {
         metadata: &Metadata,
         warnings: &mut Vec<String>,
     ) -> Result<(), String> {
+        self.store(file, pictures, metadata, warnings)
+            .map_err(|error| blame_surroundings(self.witness, error))
+    }
+}
+
+impl Files<'_> {
+    fn store(
+        &self,
+        file: usize,
+        pictures: &[Arc<Packed>],
+        metadata: &Metadata,
+        warnings: &mut Vec<String>,
+    ) -> Result<(), String> {
         let (OutputFile { path, outputs, .. }, work) = &self.outputs[file];
         let layers: Vec<_> = outputs
             .iter()
@@ -75,6 +97,9 @@ impl Endpoints for Files<'_> {
 
         let mut staged = io::write(path, &layers, metadata, &self.request.writing)
             .map_err(|error| error.to_string())?;
+        if self.have_changed() {
+            return Err(format!("the inputs of {} changed while it was made", path.display()));
+        }
         if let &Some(work) = work {
             let content = Hash::from(staged.content_hash());
             // Looked at only now, since someone may have saved there while the job ran.

@@ -58,7 +58,7 @@ fn is_hidden(name: &OsStr) -> bool {
     name.as_encoded_bytes().starts_with(b".") || SYSTEM_FOLDERS.iter().any(|folder| name == *folder)
 }
 
-fn is_clutter(path: &Path) -> bool {
+pub fn is_clutter(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default();
     let is_sidecar =
         SIDECARS.split(' ').any(|known| known.eq_ignore_ascii_case(extension_of(path)));
@@ -77,23 +77,18 @@ pub fn expand(
     let outputs: Vec<_> = output_roots.iter().filter_map(|root| root.canonicalize().ok()).collect();
     let mut items = Vec::new();
     for input in inputs {
-        let is_pattern = input.to_string_lossy().contains(['*', '?', '[']);
         let found = match input.metadata() {
             Ok(metadata) if metadata.is_dir() => {
                 walk(input, if recursive { usize::MAX } else { 1 }, &outputs, |_| true)?
             }
-            Err(_) if is_pattern => glob(input, &outputs)?,
+            Err(_) if is_pattern(input) => glob(input, &outputs)?,
             // A file that is missing or unreadable fails its own job, unless it is all there is.
-            Err(error) if inputs.len() == 1 => {
-                return Err(Fault::new(format!("cannot read {}: {error}", input.display()))
-                    .help("check the path"));
-            }
+            Err(error) if inputs.len() == 1 => return Err(unreadable(input, error)),
             _ => vec![Item::new(input.clone(), None)],
         };
         items.extend(found);
     }
-    let mut seen = HashSet::new();
-    items.retain(|item| seen.insert(std::path::absolute(&item.path).unwrap_or(item.path.clone())));
+    drop_repeats(&mut items);
     if items.is_empty() {
         let places: Vec<_> = inputs.iter().map(|input| input.display().to_string()).collect();
         let fault = Fault::new(format!("there are no pictures in {}", places.join(", ")));
@@ -102,23 +97,74 @@ pub fn expand(
     Ok(items)
 }
 
+fn is_pattern(input: &Path) -> bool {
+    input.to_string_lossy().contains(['*', '?', '['])
+}
+
+fn unreadable(input: &Path, error: std::io::Error) -> Fault {
+    Fault::new(format!("cannot read {}: {error}", input.display())).help("check the path")
+}
+
+pub fn drop_repeats(items: &mut Vec<Item>) {
+    let mut seen = HashSet::new();
+    items.retain(|item| seen.insert(std::path::absolute(&item.path).unwrap_or(item.path.clone())));
+}
+
+/// Refuses what names nothing and is no glob. Whether it holds pictures does not matter.
+pub fn check(input: &Path) -> Result<(), Fault> {
+    match input.metadata() {
+        Ok(_) => Ok(()),
+        Err(_) if split_glob(input).is_some() => glob(input, &[]).map(drop),
+        Err(error) => Err(unreadable(input, error)),
+    }
+}
+
+/// The folders in which a new file could become an item of `input`, the outermost first.
+pub fn folders(input: &Path, recursive: bool, output_roots: &[PathBuf]) -> Vec<PathBuf> {
+    let (root, depth) = match split_glob(input) {
+        _ if input.is_dir() => (input, if recursive { usize::MAX } else { 1 }),
+        Some((root, _, depth)) if !input.exists() => (root, depth),
+        _ => return Vec::new(),
+    };
+    let outputs: Vec<_> = output_roots.iter().filter_map(|root| root.canonicalize().ok()).collect();
+    let found = entries(root, depth - 1, &outputs).flatten();
+    found.filter(|entry| entry.file_type().is_dir()).map(DirEntry::into_path).collect()
+}
+
+/// The folder to search, the pattern below it, and how deep that reaches. Folders that exist are
+/// taken as they are, brackets and all. `None` if a folder that it names outright is missing.
+fn split_glob(pattern: &Path) -> Option<(&Path, &Path, usize)> {
+    let root = pattern.ancestors().find(|folder| folder.is_dir()).unwrap_or(Path::new("."));
+    let rest = pattern.strip_prefix(root).unwrap_or(pattern);
+    let depth =
+        if rest.to_string_lossy().contains("**") { usize::MAX } else { rest.iter().count() };
+    is_pattern(rest.iter().next()?.as_ref()).then_some((root, rest, depth))
+}
+
+fn entries<'a>(
+    root: &Path,
+    depth: usize,
+    outputs: &'a [PathBuf],
+) -> impl Iterator<Item = Result<DirEntry, walkdir::Error>> + use<'a> {
+    let is_output = move |entry: &DirEntry| {
+        entry.file_type().is_dir()
+            && entry.path().canonicalize().is_ok_and(|path| outputs.contains(&path))
+    };
+    let walker = WalkDir::new(root).follow_links(true).sort_by_file_name().max_depth(depth);
+    walker
+        .into_iter()
+        .filter_entry(move |e| e.depth() == 0 || !(is_hidden(e.file_name()) || is_output(e)))
+}
+
 fn walk(
     root: &Path,
     depth: usize,
     outputs: &[PathBuf],
     matches: impl Fn(&Path) -> bool,
 ) -> Result<Vec<Item>, Fault> {
-    let is_output = |entry: &DirEntry| {
-        entry.file_type().is_dir()
-            && entry.path().canonicalize().is_ok_and(|path| outputs.contains(&path))
-    };
-    let walker = WalkDir::new(root).follow_links(true).sort_by_file_name();
-    let walker = walker.max_depth(depth).into_iter();
     let is_wanted = |path: &Path| matches(path) && !is_clutter(path);
     let mut items = Vec::new();
-    for entry in
-        walker.filter_entry(|e| e.depth() == 0 || !(is_hidden(e.file_name()) || is_output(e)))
-    {
+    for entry in entries(root, depth, outputs) {
         match entry {
             Ok(entry) if entry.file_type().is_file() && is_wanted(entry.path()) => {
                 items.extend(
@@ -142,9 +188,7 @@ fn walk(
 }
 
 fn glob(pattern: &Path, outputs: &[PathBuf]) -> Result<Vec<Item>, Fault> {
-    // Folders that exist are taken as they are, brackets and all.
-    let root = pattern.ancestors().find(|folder| folder.is_dir()).unwrap_or(Path::new("."));
-    let rest = pattern.strip_prefix(root).unwrap_or(pattern);
+    let Some((root, rest, depth)) = split_glob(pattern) else { return Ok(Vec::new()) };
     let glob = glob::Pattern::new(&rest.to_string_lossy()).map_err(|error| {
         Fault::new(format!(
             "{} is no file, and as a glob it is wrong: {}",
@@ -157,6 +201,6 @@ fn glob(pattern: &Path, outputs: &[PathBuf]) -> Result<Vec<Item>, Fault> {
     let matches = |path: &Path| {
         glob.matches_with(&path.strip_prefix(root).unwrap_or(path).to_string_lossy(), options)
     };
-    let depth = if glob.as_str().contains("**") { usize::MAX } else { rest.iter().count() };
+
     walk(root, depth, outputs, matches)
 }

@@ -3,14 +3,17 @@
 use super::destination::OutputFile;
 use super::endpoints::{Files, left_alone};
 use super::record::{self, Standing};
+use super::witness::{Witness, blame_file, blame_surroundings};
 use super::{Batch, Item};
 use crate::engine::{Engine, Outcome, Prepared, Status, Task, Timing};
 use crate::graph::plan::{Action, Delivery, Plan, plan};
 use crate::graph::{Graph, Mistakes, Output, Preference};
-use crate::io::{self, Header};
+use crate::io::{self, FileError, Header};
+use crate::nodes::build::Identity;
 use crate::nodes::declare::Fault;
 use crate::raster::Depth;
 use crate::recipe::Built;
+use blake3::Hash;
 use std::path::PathBuf;
 use std::time::Instant;
 
@@ -38,13 +41,21 @@ impl Note {
 
 impl Batch {
     /// The main input, then the side inputs.
-    pub(super) fn probe(&self, item: &Item) -> Result<Vec<(PathBuf, Header)>, String> {
+    pub(super) fn sources(&self, item: &Item) -> Vec<PathBuf> {
         let side = self.side_inputs.iter().map(|template| template.fill(item, "", None));
-        let probe = |path: PathBuf| match io::probe(&path, &self.request.reading) {
-            Ok(header) => Ok((path, header)),
-            Err(error) => Err(error.to_string()),
-        };
-        std::iter::once(item.path.clone()).chain(side).map(probe).collect()
+        std::iter::once(item.path.clone()).chain(side).collect()
+    }
+
+    pub(super) fn probe(&self, paths: Vec<PathBuf>) -> Result<Vec<(PathBuf, Header)>, FileError> {
+        let probe =
+            |path: PathBuf| io::probe(&path, &self.request.reading).map(|header| (path, header));
+        paths.into_iter().map(probe).collect()
+    }
+
+    /// What tells the pictures in these files from all others, for the cache.
+    pub(super) fn identities(&self, contents: &[Hash]) -> Vec<Identity> {
+        let identity = |hash: &Hash| Identity::of((hash.as_bytes(), &self.request.reading.layer));
+        contents.iter().map(identity).collect()
     }
 
     pub(super) fn files(&self, item: &Item, graph: &Graph) -> Result<Vec<OutputFile>, Fault> {
@@ -57,42 +68,47 @@ impl Batch {
         Ok(files)
     }
 
-    pub(super) fn prepare(
-        &self,
+    /// A job needs a `witness` to run on an engine that has a cache.
+    pub(super) fn prepare<'a>(
+        &'a self,
         engine: &Engine,
         item: &Item,
+        witness: Option<&'a Witness>,
         note: &mut Note,
-    ) -> Result<Prepared<'_>, String> {
+    ) -> Result<Prepared<'a>, String> {
         let started = Instant::now();
-        let prepared = self.decide(engine, item, note);
+        let prepared = self.decide(engine, item, witness, note);
         note.seconds = started.elapsed().as_secs_f64();
         prepared
     }
 
-    fn decide(
-        &self,
+    fn decide<'a>(
+        &'a self,
         engine: &Engine,
         item: &Item,
+        witness: Option<&'a Witness>,
         note: &mut Note,
-    ) -> Result<Prepared<'_>, String> {
-        let sources = self.probe(item)?;
+    ) -> Result<Prepared<'a>, String> {
+        let sources = self.probe(self.sources(item)).map_err(|error| blame_file(witness, error))?;
         let layouts = sources.iter().map(|(_, header)| header.layout.clone()).collect();
         let built = self.recipe.build(&self.input_names, layouts).map_err(|m| note.keep(m))?;
         let files = self.files(item, &built.graph).map_err(|fault| note.keep(fault))?;
         note.printed = built.printed.clone();
         note.outputs = files.iter().map(|file| file.path.clone()).collect();
 
-        let shared = files
-            .iter()
-            .any(|file| file.recorded)
-            .then(|| self.fingerprint(&built, &sources))
-            .transpose()?;
+        let outside = |error: String| blame_surroundings(witness, error);
+        let contents = match witness.is_some() || files.iter().any(|file| file.recorded) {
+            true => hash_sources(&sources).map_err(outside)?,
+            false => Vec::new(),
+        };
+        let shared = self.fingerprint(&built, &contents);
         let mut due = Vec::new();
         for file in files {
             self.guard
                 .claim(item, &file.outputs[0].name, &file.path)
-                .map_err(|fault| note.keep(fault))?;
-            let work = shared.clone().filter(|_| file.recorded).map(|mut hasher| {
+                .map_err(|fault| outside(note.keep(fault)))?;
+            let work = file.recorded.then(|| {
+                let mut hasher = shared.clone();
                 for Output { name, link, .. } in &file.outputs {
                     hasher.update(
                         format!("{name} {} {}\n", link.vertex.index(), link.parts.join("."))
@@ -104,10 +120,13 @@ impl Batch {
             match work
                 .filter(|_| !self.request.force)
                 .map(|work| record::standing(&file.path, work))
-                .transpose()?
+                .transpose()
+                .map_err(outside)?
             {
                 Some(Standing::Current(_)) => {}
-                Some(standing @ Standing::Edited) => return Err(left_alone(&file.path, standing)),
+                Some(standing @ Standing::Edited) => {
+                    return Err(outside(left_alone(&file.path, standing)));
+                }
                 Some(standing @ Standing::Unknown(_)) if self.request.dry_run => {
                     return Err(left_alone(&file.path, standing));
                 }
@@ -117,7 +136,8 @@ impl Batch {
         if due.is_empty() {
             return Ok(Prepared::Settled(Status::Skipped.into()));
         }
-        let plan = self.plan(&built, &sources, due.iter().map(|(file, _)| file), note)?;
+        let plan =
+            self.plan(&built, &sources, &contents, due.iter().map(|(file, _)| file), note)?;
         if self.request.dry_run {
             note.planned_bytes = Some(engine.schedule(&plan)?.peak_bytes);
             let steps = plan.steps.into_iter().map(|step| Timing {
@@ -133,21 +153,15 @@ impl Batch {
         }
         Ok(Prepared::Run(Task {
             plan,
-            endpoints: Box::new(Files::new(&self.request, sources, due)),
+            endpoints: Box::new(Files::new(&self.request, sources, due, witness)),
         }))
     }
 
     /// Hashes all that a job's outputs depend on.
-    fn fingerprint(
-        &self,
-        built: &Built,
-        sources: &[(PathBuf, Header)],
-    ) -> Result<blake3::Hasher, String> {
+    fn fingerprint(&self, built: &Built, contents: &[Hash]) -> blake3::Hasher {
         let mut hasher = blake3::Hasher::new();
         hasher.update(built.digest().as_bytes());
-        for ((path, _), name) in sources.iter().zip(&self.input_names) {
-            let content =
-                record::hash_file(path).map_err(|error| format!("{}: {error}", path.display()))?;
+        for (content, name) in contents.iter().zip(&self.input_names) {
             hasher.update(name.as_bytes()).update(content.as_bytes());
         }
         let (request, depth) = (&self.request, self.request.depth.map(Depth::name));
@@ -159,17 +173,19 @@ impl Batch {
             request.reading.layer
         ]);
         hasher.update(options.to_string().as_bytes());
-        Ok(hasher)
+        hasher
     }
 
     fn plan<'a>(
         &self,
         built: &Built,
         sources: &[(PathBuf, Header)],
+        contents: &[Hash],
         files: impl Iterator<Item = &'a OutputFile>,
         note: &mut Note,
     ) -> Result<Plan, String> {
         let mut lowering = built.lowering();
+        lowering.contents = self.identities(contents);
         let (mut deliveries, mut write_scratch) = (Vec::new(), Vec::new());
         for OutputFile { path, outputs, .. } in files {
             let mut layers = Vec::new();
@@ -197,4 +213,11 @@ impl Batch {
         }
         Ok(plan)
     }
+}
+
+pub(super) fn hash_sources(sources: &[(PathBuf, Header)]) -> Result<Vec<Hash>, String> {
+    let hash = |(path, _): &(PathBuf, Header)| {
+        record::hash_file(path).map_err(|error| format!("{}: {error}", path.display()))
+    };
+    sources.iter().map(hash).collect()
 }

@@ -4,12 +4,16 @@ mod destination;
 mod endpoints;
 mod inputs;
 mod job;
+mod open;
 mod record;
 mod safety;
 mod template;
+mod witness;
 
-pub use inputs::Item;
+pub use inputs::{Item, is_clutter};
 pub use job::Note;
+pub use open::{OpenBatch, Reader};
+pub use witness::{Culprit, Witness};
 
 use crate::engine::{Engine, Outcome};
 use crate::graph::Mistakes;
@@ -19,7 +23,7 @@ use crate::raster::Depth;
 use crate::recipe::{Built, Recipe};
 use destination::Destination;
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 use template::Template;
@@ -58,10 +62,11 @@ pub struct Batch {
 }
 
 impl Batch {
-    pub fn new(recipe: Recipe, request: Request) -> Result<Self, Mistakes> {
+    /// With no items yet.
+    fn empty(recipe: Recipe, request: Request) -> Result<Self, Mistakes> {
         let side: Vec<_> = request.side_inputs.iter().map(|(name, _)| name.as_str()).collect();
         let tap = |(node, path): &(String, PathBuf)| Ok((node.clone(), Destination::new(path)?));
-        let mut batch = Self {
+        Ok(Self {
             input_names: recipe.input_names(&side)?,
             side_inputs: request
                 .side_inputs
@@ -75,10 +80,16 @@ impl Batch {
             items: Vec::new(),
             recipe,
             request,
-        };
-        let destinations =
-            std::iter::once(&batch.destination).chain(batch.taps.iter().map(|tap| &tap.1));
-        let output_roots: Vec<_> = destinations.filter_map(Destination::root).collect();
+        })
+    }
+
+    fn destinations(&self) -> impl Iterator<Item = &Destination> {
+        std::iter::once(&self.destination).chain(self.taps.iter().map(|tap| &tap.1))
+    }
+
+    pub fn new(recipe: Recipe, request: Request) -> Result<Self, Mistakes> {
+        let mut batch = Self::empty(recipe, request)?;
+        let output_roots: Vec<_> = batch.destinations().filter_map(Destination::root).collect();
         let items = inputs::expand(&batch.request.inputs, batch.request.recursive, &output_roots);
         // A mistake in the recipe comes before a missing file.
         let built = batch.rehearse(items.as_deref().unwrap_or_default())?;
@@ -99,7 +110,7 @@ impl Batch {
             if result.is_ok() || started.elapsed().as_secs() >= 1 {
                 break;
             }
-            if let Ok(sources) = self.probe(item) {
+            if let Ok(sources) = self.probe(self.sources(item)) {
                 let layouts = sources.into_iter().map(|(_, header)| header.layout).collect();
                 result = self.recipe.build(&self.input_names, layouts).and_then(Built::checked);
             }
@@ -115,12 +126,17 @@ impl Batch {
         mut report: impl FnMut(&Item, Note, Outcome),
     ) {
         for folder in self.folders.iter().filter(|_| !self.request.dry_run) {
-            io::clear_leftovers(folder);
-            io::clear_leftovers(&folder.join(record::FOLDER));
+            clear_leftovers(folder);
         }
-        let prepare = |job: usize, note: &mut Note| self.prepare(engine, &self.items[job], note);
+        let prepare =
+            |job: usize, note: &mut Note| self.prepare(engine, &self.items[job], None, note);
         engine.run(self.items.len(), stop, &prepare, |job, note, outcome| {
             report(&self.items[job], note, outcome)
         });
     }
+}
+
+fn clear_leftovers(output_folder: &Path) {
+    io::clear_leftovers(output_folder);
+    io::clear_leftovers(&output_folder.join(record::FOLDER));
 }

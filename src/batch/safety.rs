@@ -6,7 +6,7 @@ use crate::nodes::declare::Fault;
 use crate::recipe::Built;
 use std::collections::{HashMap, HashSet};
 use std::path::{Component, Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// The same for all the names and links of one file.
 #[cfg(unix)]
@@ -53,16 +53,44 @@ fn name_id(resolved: &Path) -> [u8; 16] {
 
 /// Holds the checks open for outputs that a script names only when it sees the real picture.
 #[derive(Default)]
-pub struct Guard {
+pub struct Guard(Mutex<Known>);
+
+#[derive(Clone, Default)]
+struct Known {
     inputs: HashMap<FileId, PathBuf>,
-    /// For each output, the input that makes it and the output's name.
-    claims: Mutex<HashMap<[u8; 16], (PathBuf, String)>>,
+    /// For each output, the input that makes it and the output's name, which is empty until
+    /// a job gives it.
+    claims: HashMap<[u8; 16], (PathBuf, String)>,
 }
 
 impl Guard {
+    fn known(&self) -> MutexGuard<'_, Known> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Makes these the inputs that nothing may replace. Any others lose their claims.
+    pub fn protect(&self, inputs: impl Iterator<Item = PathBuf>) {
+        let inputs: HashSet<_> = inputs.collect();
+        let mut known = self.known();
+        known.claims.retain(|_, (input, _)| inputs.contains(input));
+        known.inputs =
+            inputs.into_iter().filter_map(|path| Some((file_id(&path)?, path))).collect();
+    }
+
+    /// Each input keeps its files, whatever another recipe calls their outputs.
+    pub fn for_another_recipe(&self) -> Self {
+        let mut known = self.known().clone();
+        known.claims.values_mut().for_each(|(_, name)| name.clear());
+        Self(Mutex::new(known))
+    }
+
     pub fn claim(&self, item: &Item, output: &str, path: &Path) -> Result<(), Fault> {
         let resolved = resolved(path);
-        if let Some(input) = file_id(&resolved).and_then(|id| self.inputs.get(&id)) {
+        let (file, id, mut known) = (file_id(&resolved), name_id(&resolved), self.known());
+        // The number of an input that has been deleted may have gone to another file.
+        if let Some(input) = file.as_ref().and_then(|file| known.inputs.get(file))
+            && file_id(input) == file
+        {
             let message = format!(
                 "the output {} would replace the input {}",
                 path.display(),
@@ -70,11 +98,13 @@ impl Guard {
             );
             return Err(Fault::new(message).help("write to another folder, or under another name"));
         }
-        let (id, claim) = (name_id(&resolved), (item.path.clone(), output.to_owned()));
-        let mut claims = self.claims.lock().unwrap_or_else(PoisonError::into_inner);
-        let (first, path) = (claims.entry(id).or_insert(claim.clone()), path.display());
+        let claim = (item.path.clone(), output.to_owned());
+        let (first, path) = (known.claims.entry(id).or_insert(claim), path.display());
+        if first.0 == item.path && first.1.is_empty() {
+            first.1 = output.to_owned();
+        }
         match first {
-            _ if *first == claim => Ok(()),
+            (input, name) if *input == item.path && (name == output || output.is_empty()) => Ok(()),
             (input, name) if *input == item.path => {
                 Err(Fault::new(format!("`{name}` and `{output}` would both be written to {path}"))
                     .help("give each a name of its own"))
@@ -97,13 +127,8 @@ impl Guard {
 impl Batch {
     pub(super) fn check_safety(&mut self, built: &Built) -> Result<(), Mistakes> {
         self.drop_own_outputs(built)?;
-        let side = self
-            .items
-            .iter()
-            .flat_map(|item| self.side_inputs.iter().map(|side| side.fill(item, "", None)));
-        let inputs =
-            self.items.iter().map(|item| item.path.clone()).chain(side).chain(self.recipe.files());
-        self.guard.inputs = inputs.filter_map(|path| Some((file_id(&path)?, path))).collect();
+        let sources = self.items.iter().flat_map(|item| self.sources(item));
+        self.guard.protect(sources.chain(self.recipe.files()));
 
         let mut mistakes = Mistakes::default();
         // What cannot be read writes nothing, so a raw file may lie beside its JPEG.

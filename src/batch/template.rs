@@ -61,6 +61,27 @@ impl Template {
         texts.collect()
     }
 
+    /// A glob for all that the components after [`Self::fixed_start`] and any `..` can become.
+    pub fn glob_of_rest(&self) -> Vec<String> {
+        let mut parts = Vec::new();
+        for pieces in &self.0[self.fixed_start().iter().count()..] {
+            let mut part = String::new();
+            for piece in pieces {
+                match piece {
+                    Piece::Text(text) => part += &glob::Pattern::escape(&text.to_string_lossy()),
+                    Piece::Field(_) if part.ends_with('*') => {}
+                    Piece::Field(_) => part.push('*'),
+                }
+            }
+            match part.as_str() {
+                ".." => parts = vec!["**".into()],
+                "*" if pieces.contains(&Piece::Field(Field::Folder)) => parts.push("**".into()),
+                _ => parts.push(part),
+            }
+        }
+        parts
+    }
+
     /// `{dir}` is the input's own folder at the start of a path, and elsewhere its folder below
     /// the one that was searched. `{ext}` is that of `format`, if the recipe prefers one.
     pub fn fill(&self, item: &Item, output: &str, format: Option<Format>) -> PathBuf {

@@ -28,6 +28,8 @@ pub struct Cli {
 pub enum Command {
     /// Run a recipe over pictures
     Run(Box<RunArguments>),
+    /// Keep outputs current as pictures arrive and the recipe changes
+    Watch(Box<super::watch::WatchArguments>),
     /// Report every mistake in a recipe, without touching a pixel
     Check(RecipeArguments),
     /// Print a recipe's graph
@@ -83,7 +85,7 @@ pub struct RecipeArguments {
     set: Vec<(String, String)>,
     /// Load parameters from a preset; --set overrides them
     #[arg(long, value_name = "FILE")]
-    params: Vec<PathBuf>,
+    pub params: Vec<PathBuf>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -158,13 +160,20 @@ pub struct RunArguments {
 impl RecipeArguments {
     pub fn load(&self) -> Result<Recipe, Mistakes> {
         let mut recipe = Recipe::open(&self.recipe)?;
+        self.settings()?.into_iter().for_each(|setting| recipe.set(setting));
+        Ok(recipe)
+    }
+
+    /// Later ones override earlier ones.
+    pub fn settings(&self) -> Result<Vec<Binding>, Mistakes> {
+        let mut settings = Vec::new();
         for file in &self.params {
-            preset::read(file)?.into_iter().for_each(|setting| recipe.set(setting));
+            settings.extend(preset::read(file)?);
         }
         for (name, value) in &self.set {
-            recipe.set(Binding::new(name, Arg::Text(value.clone()), None));
+            settings.push(Binding::new(name, Arg::Text(value.clone()), None));
         }
-        Ok(recipe)
+        Ok(settings)
     }
 }
 

@@ -5,6 +5,7 @@ mod diagnostics;
 mod inspect;
 mod report;
 mod run;
+mod watch;
 
 use crate::graph::Mistakes;
 use arguments::{Cli, Command};
@@ -37,6 +38,7 @@ pub fn main() -> ExitCode {
 fn dispatch(command: Command) -> Result<u8, Mistakes> {
     let text = match command {
         Command::Run(arguments) => return run::run(*arguments),
+        Command::Watch(arguments) => return watch::watch(*arguments),
         Command::Check(recipe) => inspect::check(&recipe)?,
         Command::Graph { recipe, format, like, side_inputs } => {
             inspect::graph(&recipe, format, like.as_deref(), &side_inputs)?

@@ -52,23 +52,7 @@ impl Reporter {
         };
         *count += 1;
         let input = item.path.to_string_lossy();
-        let about = |level: &str, text: &str| match text.starts_with(&*input) {
-            true => printable(&format!("{level}: {text}")) + "\n",
-            false => printable(&format!("{level}: {input}: {text}")) + "\n",
-        };
-        let mut remarks = String::new();
-        if !self.quiet {
-            remarks.extend(note.printed.iter().map(|line| about("print", line)));
-            remarks.extend(outcome.warnings.iter().map(|warning| about("warning", warning)));
-        }
-        match (&note.mistakes, error) {
-            (Some(mistakes), _) => {
-                remarks += &(about("failed", "the recipe cannot run on this picture")
-                    + render(mistakes).as_str())
-            }
-            (_, Some(error)) => remarks += &about("error", error),
-            _ => {}
-        }
+        let remarks = remarks(&input, note, outcome, error, self.quiet);
         let listing = match self.json {
             true => format!("{}\n", as_json(&input, note, outcome, status, error)),
             false if self.dry_run && error.is_none() => planned(&input, note, outcome),
@@ -105,7 +89,35 @@ impl Reporter {
     }
 }
 
-fn as_json(
+/// What standard error is told of a job.
+pub fn remarks(
+    input: &str,
+    note: &Note,
+    outcome: &Outcome,
+    error: Option<&String>,
+    quiet: bool,
+) -> String {
+    let about = |level: &str, text: &str| match text.starts_with(input) {
+        true => printable(&format!("{level}: {text}")) + "\n",
+        false => printable(&format!("{level}: {input}: {text}")) + "\n",
+    };
+    let mut remarks = String::new();
+    if !quiet {
+        remarks.extend(note.printed.iter().map(|line| about("print", line)));
+        remarks.extend(outcome.warnings.iter().map(|warning| about("warning", warning)));
+    }
+    match (&note.mistakes, error) {
+        (Some(mistakes), _) => {
+            remarks += &(about("failed", "the recipe cannot run on this picture")
+                + render(mistakes).as_str())
+        }
+        (_, Some(error)) => remarks += &about("error", error),
+        _ => {}
+    }
+    remarks
+}
+
+pub fn as_json(
     input: &str,
     note: &Note,
     outcome: &Outcome,

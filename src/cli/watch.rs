@@ -1,0 +1,187 @@
+//! The `watch` command.
+
+use super::INTERRUPTED;
+use super::arguments::RunArguments;
+use super::diagnostics::{printable, render};
+use super::report::{as_json, remarks};
+use crate::engine::{Engine, Status, memory};
+use crate::graph::Mistakes;
+use crate::nodes::declare::Fault;
+use crate::watch::{Ending, Event, Options, Watch};
+use clap::Args;
+use serde_json::{Value, json};
+use std::io::Write;
+use std::path::PathBuf;
+use std::time::Duration;
+
+const USUAL_PORT: u16 = 7358;
+
+#[derive(Args)]
+pub struct WatchArguments {
+    #[command(flatten)]
+    run: RunArguments,
+    /// Serve a live preview on this machine [default port: 7358, or else any free one]
+    #[arg(long, value_name = "PORT", help_heading = "Watching")]
+    preview: Option<Option<u16>>,
+    /// Look for changes by the clock, as network shares need
+    #[arg(long, help_heading = "Watching")]
+    poll: bool,
+    /// The time between looks when polling [default: 1, and more for large folders]
+    #[arg(long, value_name = "SECONDS", help_heading = "Watching", value_parser = seconds)]
+    interval: Option<Duration>,
+    /// How long a picture must stay unchanged before it is read [default: 0.5; with --poll, 2]
+    #[arg(long, value_name = "SECONDS", help_heading = "Watching", value_parser = seconds)]
+    settle: Option<Duration>,
+    /// Count a picture as failed when it has stayed incomplete this long [default: never]
+    #[arg(long, value_name = "SECONDS", help_heading = "Watching", value_parser = seconds)]
+    give_up: Option<Duration>,
+    /// Move each input here once its outputs are written
+    #[arg(long, value_name = "DIR", help_heading = "Watching")]
+    done: Option<PathBuf>,
+    /// Move each input here that cannot be processed
+    #[arg(long, value_name = "DIR", help_heading = "Watching")]
+    failed: Option<PathBuf>,
+    /// The most memory for results that may be needed again; at most a third of --memory
+    #[arg(long, value_name = "SIZE", help_heading = "Watching", default_value = "2G", value_parser = memory::parse)]
+    cache: usize,
+    /// As --json, with lines for the watch's other events too
+    #[arg(long, help_heading = "Watching")]
+    events: bool,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let number = text.parse().ok().filter(|number| (0.0..=1e8).contains(number));
+    number.map(Duration::from_secs_f64).ok_or("write a number of seconds, such as 0.5")
+}
+
+pub fn watch(arguments: WatchArguments) -> Result<u8, Mistakes> {
+    let WatchArguments { run, poll, events, .. } = arguments;
+    if run.dry_run {
+        return Err(Fault::new("a watch has no dry run")
+            .help("try `selvedge run --dry-run`")
+            .into());
+    }
+    let printer = Printer { jobs_as_json: run.json || events, events, quiet: run.quiet };
+    let engine = Engine::new(run.threads.map(usize::from), run.memory).map_err(Fault::new)?;
+    let (request, recipe) = (run.request(), run.recipe);
+    let watch = Watch::new(Options {
+        recipe: recipe.recipe.clone(),
+        presets: recipe.params.clone(),
+        settings: Box::new(move || recipe.settings()),
+        request,
+        // Some shares keep times only to two seconds, and a second change within them is unseen.
+        settle: arguments.settle.unwrap_or(Duration::from_millis(if poll { 2000 } else { 500 })),
+        poll,
+        interval: arguments.interval.map(|interval| interval.max(Duration::from_millis(10))),
+        give_up: arguments.give_up,
+        done: arguments.done,
+        failed: arguments.failed,
+        preview_ports: match arguments.preview {
+            None => Vec::new(),
+            Some(None) => vec![USUAL_PORT, 0],
+            Some(Some(port)) => vec![port],
+        },
+    })?;
+    // The first signal is how a watch is meant to end; a second one does not wait.
+    let (stop, mut is_stopping) = (watch.stopper(), false);
+    let _ = ctrlc::set_handler(move || match std::mem::replace(&mut is_stopping, true) {
+        false => stop(),
+        true => std::process::exit(INTERRUPTED.into()),
+    });
+    watch.run(&engine.with_cache(arguments.cache), &mut |event| printer.print(event));
+    Ok(0)
+}
+
+struct Printer {
+    jobs_as_json: bool,
+    events: bool,
+    quiet: bool,
+}
+
+impl Printer {
+    fn print(&self, event: Event) {
+        let wants_line =
+            if matches!(event, Event::Job(_)) { self.jobs_as_json } else { self.events };
+        let (text, line) = self.describe(event);
+        // A reader that has gone away must not stop the watch.
+        let _ = std::io::stderr().write_all(text.as_bytes());
+        if wants_line {
+            let _ = std::io::stdout().write_all(format!("{line}\n").as_bytes());
+        }
+    }
+
+    fn aside(&self, text: &str) -> String {
+        if self.quiet { String::new() } else { printable(text) + "\n" }
+    }
+
+    /// For people, and for programs.
+    fn describe(&self, event: Event) -> (String, Value) {
+        match event {
+            Event::Watching { inputs, polling, preview } => {
+                let (how, plural) =
+                    (if polling { ", by polling" } else { "" }, if inputs == 1 { "" } else { "s" });
+                let text =
+                    self.aside(&format!("watching {inputs} picture{plural}{how}; Ctrl-C stops"));
+                (
+                    text + preview
+                        .map_or(String::new(), |address| format!("preview: {address}\n"))
+                        .as_str(),
+                    json!({"event": "watching", "inputs": inputs, "polling": polling, "preview": preview}),
+                )
+            }
+            Event::Job(ending) => self.job(ending),
+            Event::Waiting { input, reason } => {
+                let input = input.to_string_lossy();
+                let about =
+                    if reason.starts_with(&*input) { String::new() } else { format!("{input}: ") };
+                (
+                    printable(&format!("waiting: {about}{reason}")) + "\n",
+                    json!({"event": "waiting", "input": input, "reason": reason}),
+                )
+            }
+            Event::Cancelled { input } => {
+                (String::new(), json!({"event": "cancelled", "input": input.to_string_lossy()}))
+            }
+            Event::Recipe(mistakes) => (
+                match mistakes {
+                    None => self.aside("the recipe has changed"),
+                    Some(mistakes) => {
+                        render(mistakes)
+                            + self
+                                .aside("the outputs stay as they are until this is mended")
+                                .as_str()
+                    }
+                },
+                json!({"event": "recipe", "error": mistakes.map(Mistakes::to_string)}),
+            ),
+            Event::Warning(message) => (
+                self.aside(&format!("warning: {message}")),
+                json!({"event": "warning", "message": message}),
+            ),
+            Event::Idle => (String::new(), json!({"event": "idle"})),
+            Event::Stopped => (self.aside("stopped"), json!({"event": "stopped"})),
+        }
+    }
+
+    fn job(&self, Ending { ticket, note, outcome, moved_to, .. }: &Ending) -> (String, Value) {
+        let (status, error) = match &outcome.status {
+            Status::Failed(error) => ("failed", Some(error)),
+            Status::Done => ("done", None),
+            _ => ("skipped", None),
+        };
+        let input = ticket.item.path.to_string_lossy();
+        let mut text = remarks(&input, note, outcome, error, self.quiet);
+        if outcome.status == Status::Done {
+            let outputs: Vec<_> = note.outputs.iter().map(|path| path.to_string_lossy()).collect();
+            let seconds = note.seconds + outcome.seconds;
+            text += &self.aside(&format!("{input} -> {} ({seconds:.2} s)", outputs.join(", ")));
+        }
+        let moved_to = moved_to.as_ref().map(|path| path.to_string_lossy());
+        text.extend(
+            moved_to.iter().map(|target| self.aside(&format!("moved {input} to {target}"))),
+        );
+        let mut line = as_json(&input, note, outcome, status, error);
+        (line["moved_to"], line["event"]) = (json!(moved_to), json!("job"));
+        (text, line)
+    }
+}
