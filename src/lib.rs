@@ -18,6 +18,7 @@ mod batch;
 mod cli;
 mod color;
 mod engine;
+mod gpu;
 mod graph;
 mod io;
 mod kernels;

@@ -5,7 +5,7 @@ use super::endpoints::{Files, left_alone};
 use super::record::{self, Standing};
 use super::witness::{Witness, blame_file, blame_surroundings};
 use super::{Batch, Item};
-use crate::engine::{Engine, Outcome, Prepared, Status, Task, Timing};
+use crate::engine::{Engine, Prepared, Status, Task};
 use crate::graph::plan::{Action, Delivery, Plan, plan};
 use crate::graph::{Graph, Mistakes, Output, Preference};
 use crate::io::{self, FileError, Header};
@@ -139,17 +139,9 @@ impl Batch {
         let plan =
             self.plan(&built, &sources, &contents, due.iter().map(|(file, _)| file), note)?;
         if self.request.dry_run {
-            note.planned_bytes = Some(engine.schedule(&plan)?.peak_bytes);
-            let steps = plan.steps.into_iter().map(|step| Timing {
-                name: step.name,
-                op: step.op,
-                seconds: 0.0,
-                cached: false,
-            });
-            return Ok(Prepared::Settled(Outcome {
-                steps: steps.collect(),
-                ..Status::Skipped.into()
-            }));
+            let (bytes, outcome) = engine.rehearse(&plan, self.items.len())?;
+            note.planned_bytes = Some(bytes);
+            return Ok(Prepared::Settled(outcome));
         }
         Ok(Prepared::Run(Task {
             plan,

@@ -60,6 +60,8 @@ pub enum Command {
         #[arg(long, conflicts_with = "name")]
         markdown: bool,
     },
+    /// List the GPUs and their limits
+    Devices,
     /// Print the JSON Schema of YAML recipes, for editors
     Schema,
     /// Print a shell's completions
@@ -92,6 +94,7 @@ pub struct RecipeArguments {
 pub enum Device {
     Auto,
     Cpu,
+    Gpu,
 }
 
 #[derive(Args)]
@@ -155,6 +158,9 @@ pub struct RunArguments {
     /// Print a line of JSON for each job as it ends
     #[arg(long, help_heading = "Running")]
     pub json: bool,
+    /// Write a timeline of threads, queues and transfers, which Perfetto opens
+    #[arg(long, value_name = "FILE", help_heading = "Running")]
+    pub trace: Option<PathBuf>,
 }
 
 impl RecipeArguments {

@@ -1,6 +1,7 @@
 //! The command: arguments and printing only.
 
 mod arguments;
+mod devices;
 mod diagnostics;
 mod inspect;
 mod report;
@@ -19,6 +20,7 @@ const INTERRUPTED: u8 = 130;
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
+    devices::quieten_mesa();
     // A panic inside a job is caught and reported as that job's error.
     let loud = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
@@ -45,6 +47,7 @@ fn dispatch(command: Command) -> Result<u8, Mistakes> {
         }
         Command::Nodes { name, markdown } => inspect::nodes(name.as_deref(), markdown)?,
         Command::Recipes { name, markdown } => inspect::recipes(name.as_deref(), markdown)?,
+        Command::Devices => devices::list(),
         Command::Schema => format!("{:#}\n", crate::recipe::schema::schema()),
         Command::Completions { shell } => {
             captured(|out| clap_complete::generate(shell, &mut Cli::command(), "selvedge", out))

@@ -126,7 +126,9 @@ pub fn as_json(
 ) -> serde_json::Value {
     let rounded = |seconds: f64| (seconds * 1e6).round() / 1e6;
     let nodes = outcome.steps.iter().map(|step| {
-        json!({"name": step.name, "op": step.op, "device": "cpu", "seconds": rounded(step.seconds), "cached": step.cached})
+        let mut node = json!({"name": step.name, "op": step.op, "device": step.device, "seconds": rounded(step.seconds), "cached": step.cached});
+        step.transferred.into_iter().for_each(|bytes| node["bytes"] = bytes.into());
+        node
     });
     json!({
         "input": input,
@@ -144,7 +146,10 @@ fn planned(input: &str, note: &Note, outcome: &Outcome) -> String {
     let state = note
         .planned_bytes
         .map_or("current".into(), |bytes| format!("about {} of memory", memory::show(bytes)));
-    let steps = outcome.steps.iter().map(|step| format!("  {:16} cpu  {}", step.op, step.name));
+    let steps = outcome.steps.iter().map(|step| {
+        let size = step.transferred.map(|bytes| format!(" ({})", memory::show(bytes)));
+        format!("  {:16} {}  {}{}", step.op, step.device, step.name, size.unwrap_or_default())
+    });
     let lines =
         std::iter::once(format!("{input} -> {} ({state})", outputs.join(", "))).chain(steps);
     lines.map(|line| printable(&line) + "\n").collect()

@@ -4,17 +4,14 @@ use super::arguments::RunArguments;
 use super::report::Reporter;
 use super::{INTERRUPTED, SOME_JOB_FAILED};
 use crate::batch::Batch;
-use crate::engine::Engine;
 use crate::graph::Mistakes;
-use crate::nodes::declare::Fault;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 static STOP: AtomicBool = AtomicBool::new(false);
 
 pub fn run(arguments: RunArguments) -> Result<u8, Mistakes> {
     let batch = Batch::new(arguments.recipe.load()?, arguments.request())?;
-    let engine =
-        Engine::new(arguments.threads.map(usize::from), arguments.memory).map_err(Fault::new)?;
+    let (engine, timeline) = super::devices::engine(&arguments)?;
     // The first signal lets running steps end; a second one does not wait. Without the handler
     // a signal simply ends the process, which leaves no partial file either.
     let _ = ctrlc::set_handler(|| {
@@ -24,7 +21,9 @@ pub fn run(arguments: RunArguments) -> Result<u8, Mistakes> {
     });
     let mut reporter = Reporter::new(batch.items.len(), &arguments);
     batch.run(&engine, &STOP, |item, note, outcome| reporter.job(item, &note, &outcome));
-    Ok(match (reporter.close(), STOP.load(Ordering::Relaxed)) {
+    let failed = reporter.close();
+    timeline.save()?;
+    Ok(match (failed, STOP.load(Ordering::Relaxed)) {
         (_, true) => INTERRUPTED,
         (0, _) => 0,
         _ => SOME_JOB_FAILED,

@@ -4,7 +4,7 @@ use super::INTERRUPTED;
 use super::arguments::RunArguments;
 use super::diagnostics::{printable, render};
 use super::report::{as_json, remarks};
-use crate::engine::{Engine, Status, memory};
+use crate::engine::{Status, memory};
 use crate::graph::Mistakes;
 use crate::nodes::declare::Fault;
 use crate::watch::{Ending, Event, Options, Watch};
@@ -62,7 +62,7 @@ pub fn watch(arguments: WatchArguments) -> Result<u8, Mistakes> {
             .into());
     }
     let printer = Printer { jobs_as_json: run.json || events, events, quiet: run.quiet };
-    let engine = Engine::new(run.threads.map(usize::from), run.memory).map_err(Fault::new)?;
+    let (engine, timeline) = super::devices::engine(&run)?;
     let (request, recipe) = (run.request(), run.recipe);
     let watch = Watch::new(Options {
         recipe: recipe.recipe.clone(),
@@ -89,6 +89,7 @@ pub fn watch(arguments: WatchArguments) -> Result<u8, Mistakes> {
         true => std::process::exit(INTERRUPTED.into()),
     });
     watch.run(&engine.with_cache(arguments.cache), &mut |event| printer.print(event));
+    timeline.save()?;
     Ok(0)
 }
 

@@ -1,6 +1,7 @@
 //! Carries out one step on the CPU.
 
 use super::Endpoints;
+use crate::gpu::Resident;
 use crate::graph::plan::{Action, Pass, Step};
 use crate::io::Metadata;
 use crate::kernels::finite;
@@ -15,14 +16,17 @@ pub enum Data {
     Plane(Arc<Plane>),
     Packed(Arc<Packed>),
     Metadata(Arc<Metadata>),
+    /// A plane or a packed picture on a GPU.
+    Resident(Arc<Resident>),
 }
 
 impl Data {
-    fn source(&self) -> Source<'_> {
+    pub fn source(&self) -> Source<'_> {
         match self {
             Self::Plane(plane) => Source::Plane(plane),
             Self::Packed(packed) => Source::Packed(packed),
             Self::Metadata(_) => unreachable!("only writing reads metadata"),
+            Self::Resident(_) => unreachable!("the plan downloads what the host reads"),
         }
     }
 
@@ -31,6 +35,7 @@ impl Data {
             Self::Plane(plane) => pool::footprint(4 * plane.len()),
             Self::Packed(packed) => pool::footprint(packed.layout.bytes()),
             Self::Metadata(_) => 0,
+            Self::Resident(resident) => resident.bytes(),
         }
     }
 }
@@ -65,6 +70,9 @@ pub fn execute(
             let pictures: Vec<_> = pictures.iter().map(packed).collect();
             endpoints.write(file, &pictures, metadata, warnings).map(|()| Vec::new())
         }
+        Action::Upload | Action::Download(_) | Action::Shader { .. } => {
+            unreachable!("these go to a GPU's queue")
+        }
     }
 }
 
@@ -81,12 +89,7 @@ fn fused(pass: &Pass, reads: &[Data], warnings: &mut Vec<String>) -> Vec<Data> {
     if let Some(tag) = report.culprit {
         warnings.push(made_non_finite(&pass.authors[tag].name, report.non_finite));
     }
-    if report.clipped > 0 && pass.warn_of_clipping {
-        let (count, depth) = (report.clipped, pass.packed.as_ref().map_or("", |p| p.depth.name()));
-        warnings.push(format!(
-            "clipped {count} HDR samples above 1 to fit {depth} bits; write EXR, or use `tonemap`"
-        ));
-    }
+    warnings.extend(clipping(pass, report.clipped));
     let planes = planes.into_iter().map(|plane| Data::Plane(Arc::new(plane)));
     planes.chain(packed.map(|packed| Data::Packed(Arc::new(packed)))).collect()
 }
@@ -99,10 +102,21 @@ fn kernel(call: &Call, check: bool, reads: &[Data], warnings: &mut Vec<String>) 
     let work = Work::new(call.setup.clone(), planes);
     let mut results = (call.kernel.run)(&work);
     let name = &call.author.name;
-    warnings.extend(work.into_warnings().iter().map(|warning| format!("`{name}`: {warning}")));
+    warnings.extend(remarks(call, work));
     let bad: usize = results.iter_mut().filter(|_| check).map(|p| finite::repair_plane(p)).sum();
     warnings.extend((bad > 0).then(|| made_non_finite(name, bad)));
     results.into_iter().map(|plane| Data::Plane(Arc::new(plane))).collect()
+}
+
+pub fn clipping(pass: &Pass, count: usize) -> Option<String> {
+    let depth = pass.packed.as_ref().filter(|_| count > 0 && pass.warn_of_clipping)?.depth.name();
+    Some(format!(
+        "clipped {count} HDR samples above 1 to fit {depth} bits; write EXR, or use `tonemap`"
+    ))
+}
+
+pub fn remarks(call: &Call, work: Work) -> impl Iterator<Item = String> {
+    work.into_warnings().into_iter().map(|warning| format!("`{}`: {warning}", call.author.name))
 }
 
 fn made_non_finite(node: &str, count: usize) -> String {

@@ -1,16 +1,25 @@
 //! Runs plans: many jobs at once, their branches side by side, within a memory budget.
 
 mod cache;
+mod costs;
+mod devices;
 mod execute;
 pub mod memory;
 mod progress;
+mod queue;
+mod running;
 mod scheduler;
+mod station;
+mod trace;
 
+pub use devices::Choice;
 pub use scheduler::{Engine, Prepared, Task};
+pub use trace::Trace;
 
+use crate::graph::plan::{Plan, Step};
 use crate::io::Metadata;
 use crate::raster::Packed;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// Where a job's pictures come from and go to. Errors and warnings are whole sentences.
 pub trait Endpoints: Send + Sync {
@@ -46,6 +55,23 @@ pub struct Timing {
     pub seconds: f64,
     /// Whether its result, or all that needed it, was at hand already.
     pub cached: bool,
+    /// `cpu` or `gpu`.
+    pub device: &'static str,
+    /// The bytes of an upload or a download.
+    pub transferred: Option<usize>,
+}
+
+impl Timing {
+    fn planned(plan: &Plan, step: &Step) -> Self {
+        Self {
+            name: step.name.clone(),
+            op: step.op,
+            seconds: 0.0,
+            cached: false,
+            device: if step.is_queued() { "gpu" } else { "cpu" },
+            transferred: plan.transferred(step),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -70,6 +96,10 @@ fn contained<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
         let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no cause given");
         Err(format!("an internal fault, please report it: {text}"))
     })
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use super::cache::Cache;
 use super::execute::Data;
 use super::{Outcome, Status, Timing};
-use crate::graph::plan::{Plan, Schedule, Slot};
+use crate::graph::plan::{Action, Plan, Schedule, Slot};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Stage {
@@ -12,9 +12,33 @@ enum Stage {
     Finished,
 }
 
+/// Why a step gave no result.
+pub enum Halt {
+    /// The job ends like this.
+    End(Status),
+    /// The GPU cannot do the job, so the CPU starts it again.
+    Retreat,
+}
+
+/// A step's seconds, or none if it was cached, and its warnings.
+type Report = (Option<f64>, Vec<String>);
+
+/// What a job keeps when it starts again on the CPU.
+#[derive(Default)]
+pub struct Salvage {
+    /// The files that are written already, with their reports.
+    written: Vec<(usize, Report)>,
+    warnings: Vec<String>,
+}
+
+pub enum Conclusion {
+    Over(Outcome),
+    Retreat(Salvage),
+}
+
 /// What came of one step.
 pub struct Ending {
-    pub result: Result<Vec<Data>, Status>,
+    pub result: Result<Vec<Data>, Halt>,
     pub warnings: Vec<String>,
     pub seconds: f64,
 }
@@ -26,14 +50,17 @@ pub struct Progress {
     slots: Vec<Option<Data>>,
     /// How many steps have yet to take each slot.
     readers: Vec<usize>,
-    /// For each step that has ended: its seconds, or none if it was cached, and its warnings.
-    reports: Vec<Option<(Option<f64>, Vec<String>)>>,
+    /// For each step that has ended.
+    reports: Vec<Option<Report>>,
     status: Status,
+    is_retreating: bool,
+    /// Why the job left the GPU.
+    warnings: Vec<String>,
 }
 
 impl Progress {
-    /// Steps that `cache` makes needless are finished from the start.
-    pub fn new(plan: &Plan, cache: Option<&Cache>) -> Self {
+    /// Steps that `cache` or `salvage` make needless are finished from the start.
+    pub fn new(plan: &Plan, cache: Option<&Cache>, salvage: Salvage) -> Self {
         let mut progress = Self {
             stages: vec![Stage::Waiting; plan.steps.len()],
             first_unfinished: 0,
@@ -42,8 +69,17 @@ impl Progress {
             readers: vec![0; plan.slot_bytes.len()],
             reports: vec![None; plan.steps.len()],
             status: Status::Done,
+            is_retreating: false,
+            warnings: salvage.warnings,
         };
         for (index, step) in plan.steps.iter().enumerate().rev() {
+            if let Action::Write { file } = step.action
+                && let Some((_, report)) = salvage.written.iter().find(|(done, _)| *done == file)
+            {
+                progress.stages[index] = Stage::Finished;
+                progress.reports[index] = Some(report.clone());
+                continue;
+            }
             let is_needed = step.writes.is_empty()
                 || step.writes.iter().any(|&slot| progress.readers[slot] > 0);
             match cache.filter(|_| is_needed).and_then(|cache| cache.get(step.identity)) {
@@ -82,7 +118,8 @@ impl Progress {
         for index in self.first_unfinished..schedule.reach[self.first_unfinished] {
             let step = &plan.steps[index];
             let fed = step.after.iter().all(|&earlier| self.stages[earlier] == Stage::Finished);
-            if self.status == Status::Done && self.stages[index] == Stage::Waiting && fed {
+            let goes_on = self.status == Status::Done && !self.is_retreating;
+            if goes_on && self.stages[index] == Stage::Waiting && fed {
                 self.stages[index] = Stage::Running;
                 self.running += 1;
                 let take = |&slot: &usize| {
@@ -102,37 +139,49 @@ impl Progress {
     pub fn finish(&mut self, plan: &Plan, index: usize, ending: Ending) {
         self.running -= 1;
         self.stages[index] = Stage::Finished;
-        self.reports[index] = Some((Some(ending.seconds), ending.warnings));
         self.pass_finished();
         match ending.result {
             Ok(written) => self.fill(&plan.steps[index].writes, written),
-            Err(status) if self.status == Status::Done => self.status = status,
-            Err(_) => {}
+            Err(Halt::End(status)) if self.status == Status::Done => self.status = status,
+            Err(Halt::End(_)) => {}
+            Err(Halt::Retreat) => {
+                self.is_retreating = true;
+                return self.warnings.extend(ending.warnings);
+            }
         }
+        self.reports[index] = Some((Some(ending.seconds), ending.warnings));
     }
 
-    /// The job's outcome, once nothing runs any more.
-    pub fn conclude(&mut self, plan: &Plan, seconds: f64) -> Option<Outcome> {
+    /// What became of the job, once nothing runs any more.
+    pub fn conclude(&mut self, plan: &Plan, seconds: f64) -> Option<Conclusion> {
         if self.running > 0 {
             return None;
         }
         self.slots.clear();
-        let mut outcome = Outcome { seconds, ..self.status.clone().into() };
-        for (step, report) in plan.steps.iter().zip(std::mem::take(&mut self.reports)) {
-            if let Some((seconds, warnings)) = report {
-                let (cached, seconds) = (seconds.is_none(), seconds.unwrap_or(0.0));
-                outcome.steps.push(Timing {
-                    name: step.name.clone(),
-                    op: step.op,
-                    seconds,
-                    cached,
-                });
-                outcome.warnings.extend(warnings);
+        let warnings = std::mem::take(&mut self.warnings);
+        let reports = plan.steps.iter().zip(std::mem::take(&mut self.reports));
+        let reports = reports.filter_map(|(step, report)| Some((step, report?)));
+        if self.is_retreating && self.status == Status::Done {
+            let (mut written, mut salvaged) = (Vec::new(), warnings);
+            for (step, report) in reports {
+                match step.action {
+                    Action::Write { file } => written.push((file, report)),
+                    // The steps behind a finished file do not run again to repeat these.
+                    _ => salvaged.extend(report.1),
+                }
             }
+            return Some(Conclusion::Retreat(Salvage { written, warnings: salvaged }));
+        }
+        let mut outcome = Outcome { seconds, warnings, ..self.status.clone().into() };
+        let salvaged = outcome.warnings.clone();
+        for (step, (seconds, warnings)) in reports {
+            let (cached, seconds) = (seconds.is_none(), seconds.unwrap_or(0.0));
+            outcome.steps.push(Timing { seconds, cached, ..Timing::planned(plan, step) });
+            outcome.warnings.extend(warnings.into_iter().filter(|it| !salvaged.contains(it)));
         }
         if outcome.status == Status::Done {
             outcome.warnings.extend(plan.warnings.clone());
         }
-        Some(outcome)
+        Some(Conclusion::Over(outcome))
     }
 }

@@ -1,19 +1,20 @@
-//! Admits jobs as memory allows, and hands their steps to the thread pool as they become ready.
+//! Admits jobs as memory allows, and says where each runs.
 //!
-//! No worker ever waits: a step that ends starts its successors. Only the calling thread
-//! blocks, on the channel that brings it prepared and finished jobs.
+//! No worker ever waits: a step that ends starts its successors. Only the calling thread blocks,
+//! on the channel that brings it prepared and finished jobs, and the threads that feed a GPU.
 
-use super::cache::{Cache, Entry};
-use super::execute::{Data, execute};
-use super::progress::{Ending, Progress};
-use super::{Endpoints, Outcome, Status, contained, memory};
+use super::cache::Cache;
+use super::devices::{Assignment, Booking, Choice, Devices};
+use super::queue::Lanes;
+use super::running::{Event, Job};
+use super::{Endpoints, Outcome, Status, Timing, Trace, contained, memory};
 use crate::graph::plan::{Plan, Schedule};
 use crate::raster::pool;
-use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
+use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::collections::VecDeque;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{Sender, channel};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::mpsc::channel;
 use std::time::Instant;
 
 /// The program itself, its stacks and the allocator's slack.
@@ -34,22 +35,8 @@ pub struct Engine {
     pool: ThreadPool,
     memory: usize,
     cache: Option<Arc<Cache>>,
-}
-
-enum Event<'a, T> {
-    Prepared(usize, T, Prepared<'a>),
-    Ended { job: usize, outcome: Outcome },
-}
-
-struct Run<'a, T> {
-    job: usize,
-    task: Task<'a>,
-    schedule: Schedule,
-    progress: Mutex<Progress>,
-    started: Instant,
-    stop: &'a AtomicBool,
-    cache: Option<Arc<Cache>>,
-    events: Sender<Event<'a, T>>,
+    devices: Devices,
+    trace: Option<Arc<Trace>>,
 }
 
 impl Engine {
@@ -57,7 +44,17 @@ impl Engine {
     pub fn new(threads: Option<usize>, memory: Option<usize>) -> Result<Self, String> {
         let pool = ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).stack_size(8 << 20);
         let pool = pool.build().map_err(|error| format!("cannot start the threads: {error}"))?;
-        Ok(Self { pool, memory: memory.unwrap_or_else(memory::default_budget), cache: None })
+        let memory = memory.unwrap_or_else(memory::default_budget);
+        Ok(Self { pool, memory, cache: None, devices: Devices::default(), trace: None })
+    }
+
+    /// Without this, everything runs on the CPU.
+    pub fn with_devices(self, choice: Choice) -> Result<Self, String> {
+        Ok(Self { devices: Devices::new(choice, self.pool.current_num_threads())?, ..self })
+    }
+
+    pub fn with_trace(self, trace: Option<Arc<Trace>>) -> Self {
+        Self { trace, ..self }
     }
 
     /// Gives a third of the memory, up to `most`, to results that later jobs may use again.
@@ -86,73 +83,98 @@ impl Engine {
         mut report: impl FnMut(usize, T, Outcome),
     ) {
         let (events, inbox) = channel();
-        let most_running = self.pool.current_num_threads();
-        // A few jobs stand prepared, so that a thread that comes free has work at once.
-        let most_open = 2 * most_running + 1;
         let (mut next, mut open) = (0, 0);
-        let mut waiting: VecDeque<(usize, T, Task, Schedule)> = VecDeque::new();
-        let mut running: Vec<(usize, T, usize)> = Vec::new();
+        let mut waiting: VecDeque<(usize, T, Task, Assignment)> = VecDeque::new();
+        let mut running: Vec<(usize, T, Booking)> = Vec::new();
         self.pool.in_place_scope(|scope| {
-            loop {
-                while let Some((job, note, task, schedule)) =
-                    waiting.pop_front_if(|(.., schedule)| {
-                        let taken: usize = running.iter().map(|(.., bytes)| bytes).sum();
-                        running.len() < most_running && taken + schedule.peak_bytes <= self.budget()
-                    })
-                {
-                    running.push((job, note, schedule.peak_bytes));
-                    self.make_room(running.iter().map(|(.., bytes)| bytes).sum());
-                    let (progress, events) = (
-                        Mutex::new(Progress::new(&task.plan, self.cache.as_deref())),
-                        events.clone(),
-                    );
-                    let run = Run {
-                        job,
-                        task,
-                        schedule,
-                        progress,
-                        started: Instant::now(),
-                        stop,
-                        cache: self.cache.clone(),
-                        events,
-                    };
-                    Arc::new(run).advance(scope, None);
-                }
-                while next < count && open < most_open && !stop.load(Ordering::Relaxed) {
-                    let (job, events) = (next, events.clone());
-                    (next, open) = (next + 1, open + 1);
-                    scope.spawn(move |_| {
-                        let mut note = T::default();
-                        let prepared =
-                            contained(|| prepare(job, &mut note)).unwrap_or_else(|error| {
-                                Prepared::Settled(Status::Failed(error).into())
-                            });
-                        let _ = events.send(Event::Prepared(job, note, prepared));
-                    });
-                }
-                if open == 0 {
-                    return;
-                }
-                let (job, note, outcome) = match inbox.recv().expect("a sender is held here") {
-                    Event::Prepared(job, note, Prepared::Settled(outcome)) => (job, note, outcome),
-                    Event::Prepared(job, note, Prepared::Run(task)) => {
-                        match self.schedule(&task.plan) {
-                            Ok(schedule) => {
-                                waiting.push_back((job, note, task, schedule));
-                                continue;
-                            }
-                            Err(error) => (job, note, Status::Failed(error).into()),
+            std::thread::scope(|threads| {
+                let mut lanes = Lanes::new(threads, scope);
+                loop {
+                    // While jobs are on a GPU, others keep the threads busy.
+                    let most_running = self.pool.current_num_threads() + 2 * self.devices.count();
+                    // A few jobs stand prepared, so that a thread that comes free has work at once.
+                    let most_open = 2 * most_running + 1;
+                    while let Some((index, note, task, assignment)) =
+                        waiting.pop_front_if(|(.., assignment)| {
+                            let booked = running.iter().map(|entry| entry.2);
+                            running.len() < most_running
+                                && self
+                                    .devices
+                                    .fit(booked.chain([assignment.booking]), self.budget())
+                        })
+                    {
+                        running.push((index, note, assignment.booking));
+                        self.make_room(running.iter().map(|entry| entry.2).collect());
+                        let job = Job {
+                            index,
+                            task,
+                            queues: assignment.booking.adapter.map(|adapter| lanes.of(adapter)),
+                            assignment,
+                            started: Instant::now(),
+                            stop,
+                            cache: self.cache.clone(),
+                            trace: self.trace.clone(),
+                            events: events.clone(),
+                        };
+                        job.start(scope);
+                    }
+                    while next < count && open < most_open && !stop.load(Ordering::Relaxed) {
+                        let (job, events) = (next, events.clone());
+                        (next, open) = (next + 1, open + 1);
+                        scope.spawn(move |_| {
+                            let mut note = T::default();
+                            let prepared =
+                                contained(|| prepare(job, &mut note)).unwrap_or_else(|error| {
+                                    Prepared::Settled(Status::Failed(error).into())
+                                });
+                            let _ = events.send(Event::Prepared(job, note, prepared));
+                        });
+                    }
+                    if open == 0 {
+                        return;
+                    }
+                    let (job, note, outcome) = match inbox.recv().expect("a sender is held here") {
+                        Event::Prepared(job, note, Prepared::Settled(outcome)) => {
+                            (job, note, outcome)
                         }
-                    }
-                    Event::Ended { job, outcome } => {
-                        let at = running.iter().position(|entry| entry.0 == job).expect("it ran");
-                        (job, running.remove(at).1, outcome)
-                    }
-                };
-                open -= 1;
-                report(job, note, outcome);
-            }
+                        Event::Prepared(job, note, Prepared::Run(task)) => {
+                            let booked = waiting.iter().map(|entry| entry.3.booking);
+                            let booked: Vec<_> =
+                                booked.chain(running.iter().map(|it| it.2)).collect();
+                            match self.assign(&task.plan, count - job, &booked) {
+                                Ok(assignment) => {
+                                    waiting.push_back((job, note, task, assignment));
+                                    continue;
+                                }
+                                Err(error) => (job, note, Status::Failed(error).into()),
+                            }
+                        }
+                        Event::Ended { job, outcome } => {
+                            let at =
+                                running.iter().position(|entry| entry.0 == job).expect("it ran");
+                            (job, running.remove(at).1, outcome)
+                        }
+                    };
+                    open -= 1;
+                    report(job, note, outcome);
+                }
+            })
         });
+        self.devices.remember();
+    }
+
+    /// The memory that one of `jobs` such jobs would need, and where its steps would run.
+    pub fn rehearse(&self, plan: &Plan, jobs: usize) -> Result<(usize, Outcome), String> {
+        let assignment = self.assign(plan, jobs, &[])?;
+        let plan = assignment.placed.as_ref().map_or(plan, |(plan, _)| plan);
+        let steps = plan.steps.iter().map(|step| Timing::planned(plan, step)).collect();
+        let outcome = Outcome { steps, warnings: assignment.notes, ..Status::Skipped.into() };
+        Ok((assignment.booking.bytes, outcome))
+    }
+
+    fn assign(&self, plan: &Plan, jobs: usize, booked: &[Booking]) -> Result<Assignment, String> {
+        let schedule = self.schedule(plan)?;
+        contained(|| Ok(self.devices.assign(plan, schedule, self.budget(), jobs, booked)))
     }
 
     pub fn schedule(&self, plan: &Plan) -> Result<Schedule, String> {
@@ -166,65 +188,12 @@ impl Engine {
     }
 
     /// Idle buffers cannot serve what codecs take from the heap, so they go when room is short.
-    fn make_room(&self, promised: usize) {
-        if pool::mapped() + promised / 4 + OVERHEAD > self.memory {
+    fn make_room(&self, booked: Vec<Booking>) {
+        let promised: usize = booked.iter().map(|booking| booking.bytes).sum();
+        self.devices.make_room(&booked, self.budget() - promised);
+        let on_gpus: usize = booked.iter().map(|booking| booking.device_bytes).sum();
+        if pool::mapped() + on_gpus + promised / 4 + OVERHEAD > self.memory {
             pool::release();
         }
-    }
-}
-
-impl<'a, T: Send + 'a> Run<'a, T> {
-    /// Notes the end of a step, if any, and starts whatever can start.
-    fn advance<'s>(self: Arc<Self>, scope: &Scope<'s>, ended: Option<(usize, Ending)>)
-    where
-        'a: 's,
-    {
-        let plan = &self.task.plan;
-        let mut progress = self.progress.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((index, ending)) = ended {
-            progress.finish(plan, index, ending);
-        }
-        let ready = progress.start_ready(plan, &self.schedule);
-        let outcome = progress.conclude(plan, self.started.elapsed().as_secs_f64());
-        drop(progress);
-        // A worker takes its newest task first, and the earliest step frees the most.
-        for (index, reads) in ready.into_iter().rev() {
-            let run = self.clone();
-            scope.spawn(move |scope| {
-                let ending = run.warming_up(index, || run.step(index, reads));
-                run.advance(scope, Some((index, ending)));
-            });
-        }
-        if let Some(outcome) = outcome {
-            let _ = self.events.send(Event::Ended { job: self.job, outcome });
-        }
-    }
-
-    /// Decoding is mostly serial, so a thread that is idle meanwhile faults in the job's memory.
-    fn warming_up(&self, index: usize, step: impl FnOnce() -> Ending + Send) -> Ending {
-        if index > 0 {
-            return step();
-        }
-        let (busy, bytes) = (AtomicBool::new(true), self.schedule.peak_bytes / 4 * 3);
-        let step = || (step(), busy.store(false, Ordering::Relaxed)).0;
-        rayon::join(step, || pool::warm(bytes, || busy.load(Ordering::Relaxed))).0
-    }
-
-    fn step(&self, index: usize, reads: Vec<Data>) -> Ending {
-        let (started, mut warnings) = (Instant::now(), Vec::new());
-        let (step, endpoints) = (&self.task.plan.steps[index], &*self.task.endpoints);
-        let result = match self.stop.load(Ordering::Relaxed) {
-            true => Err(Status::Cancelled),
-            false => {
-                contained(|| execute(step, reads, endpoints, &mut warnings)).map_err(Status::Failed)
-            }
-        };
-        if let (Some(cache), Ok(written @ [_, ..])) = (&self.cache, result.as_deref()) {
-            cache.put(
-                step.identity,
-                Entry { written: written.to_vec(), warnings: warnings.clone() },
-            );
-        }
-        Ending { result, warnings, seconds: started.elapsed().as_secs_f64() }
     }
 }

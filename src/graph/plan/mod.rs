@@ -3,16 +3,26 @@
 mod delivery;
 mod fuse;
 mod memory;
+mod placement;
 mod prune;
 mod steps;
+mod transfers;
+mod twins;
 
 pub use delivery::Delivery;
 pub use memory::Schedule;
+pub use placement::{Prices, cheapest};
 pub use steps::plan;
+pub use transfers::with_transfers;
+#[cfg(test)]
+pub use twins::TWINS;
+pub use twins::{cpu_seconds, kernel_routine, routine};
 
+use crate::gpu::Routine;
 use crate::kernels::pixel::Program;
 use crate::nodes::build::{Author, Call, Identity};
 use crate::raster::{Layout, Size};
+use std::sync::Arc;
 
 pub type Slot = usize;
 
@@ -45,6 +55,15 @@ pub enum Action {
     Write {
         file: usize,
     },
+    /// Copies a slot to the GPU.
+    Upload,
+    /// Copies a slot from the GPU: a packed picture of this layout, or else a plane.
+    Download(Option<Layout>),
+    /// A fused pass or a kernel, on the GPU. Its slots lie there, but for a kernel's settings.
+    Shader {
+        twin: Box<Action>,
+        routine: Arc<Routine>,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -67,6 +86,41 @@ pub struct Plan {
     /// In an order in which they can run.
     pub steps: Vec<Step>,
     pub slot_bytes: Vec<usize>,
+    pub inputs: Vec<Layout>,
     /// What is lost on the way to the outputs.
     pub warnings: Vec<String>,
+}
+
+impl Step {
+    /// Whether it is given to a GPU's queue, and not to a CPU thread.
+    pub fn is_queued(&self) -> bool {
+        matches!(self.action, Action::Upload | Action::Download(_) | Action::Shader { .. })
+    }
+
+    /// What it reads as pixels, and what as settings, which the host needs wherever the step runs.
+    pub fn pixels_and_settings(&self) -> (&[Slot], &[Slot]) {
+        let twin = if let Action::Shader { twin, .. } = &self.action { twin } else { &self.action };
+        let settings = match twin {
+            Action::Kernel { call, .. } => call.setup.setting_terms().len(),
+            _ => 0,
+        };
+        self.reads.split_at(self.reads.len() - settings)
+    }
+}
+
+impl Plan {
+    /// The step that fills each slot.
+    fn writers(&self) -> Vec<usize> {
+        let mut writers = vec![0; self.slot_bytes.len()];
+        for (index, step) in self.steps.iter().enumerate() {
+            step.writes.iter().for_each(|&slot| writers[slot] = index);
+        }
+        writers
+    }
+
+    /// The bytes that a step moves to or from the GPU.
+    pub fn transferred(&self, step: &Step) -> Option<usize> {
+        let is_transfer = matches!(step.action, Action::Upload | Action::Download(_));
+        is_transfer.then(|| self.slot_bytes[step.writes[0]])
+    }
 }

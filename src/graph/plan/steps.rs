@@ -18,7 +18,7 @@ pub fn plan(graph: &Graph, lowering: &Lowering, files: &[Vec<Delivery>]) -> Plan
     let mut planner = Planner {
         lowering,
         tables: fuse::tabulate(builder, &lowering.inputs, live.terms.iter().copied()),
-        plan: Plan::default(),
+        plan: Plan { inputs: lowering.inputs.clone(), ..Plan::default() },
         writers: Vec::new(),
         sources: HashMap::new(),
         results: HashMap::new(),
@@ -75,7 +75,7 @@ impl Planner<'_> {
         let scratch = match &action {
             Action::Kernel { call, .. } => (call.kernel.scratch)(&call.setup),
             Action::Fused(pass) => pass.program.registers * 1024 * rayon::current_num_threads(),
-            Action::Read { .. } | Action::Write { .. } => 0,
+            _ => 0,
         };
         // Whatever is computed with must be finite. A fused pass checks its own results.
         for &earlier in &after {

@@ -1,0 +1,84 @@
+//! The `devices` command, and the flags that choose a device and record a timeline.
+
+use super::arguments::{Device, RunArguments};
+use super::diagnostics::printable;
+use crate::engine::{Choice, Engine, Trace, memory};
+use crate::gpu;
+use crate::nodes::declare::Fault;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// Mesa's layer that ranks GPUs by the display complains where there is no desktop session.
+/// This must be called before any thread starts.
+pub fn quieten_mesa() {
+    if cfg!(target_os = "linux") && std::env::var_os("XDG_RUNTIME_DIR").is_none() {
+        // SAFETY: the command calls this first, while the process has one thread.
+        unsafe { std::env::set_var("NODEVICE_SELECT", "1") };
+    }
+}
+
+pub fn list() -> String {
+    let mut lines = vec![format!("cpu    {} threads", rayon::current_num_threads())];
+    let adapters = gpu::adapters();
+    for (index, adapter) in adapters.iter().enumerate() {
+        let limits = adapter.limits();
+        let used = if adapter.is_software() { "only `--device gpu` uses it" } else { "in use" };
+        lines.extend([
+            format!("gpu {index}  {}", adapter.signature()),
+            format!("       {}: {used}", adapter.kind()),
+            format!(
+                "       buffers up to {}, bindings up to {}, {} buffers a shader, {} workgroups a dispatch",
+                memory::show(limits.buffer_bytes),
+                memory::show(limits.binding_bytes),
+                limits.bindings,
+                adapter.most_groups(),
+            ),
+        ]);
+    }
+    if adapters.is_empty() {
+        lines.push("gpu    none found; one needs a Vulkan, Metal or Direct3D 12 driver".into());
+    }
+    lines.iter().map(|line| printable(line) + "\n").collect()
+}
+
+/// What `--trace` asked for, if anything.
+pub struct Timeline(Option<(PathBuf, Arc<Trace>)>);
+
+impl Timeline {
+    pub fn save(&self) -> Result<(), Fault> {
+        let Some((path, trace)) = &self.0 else { return Ok(()) };
+        replaceable(path)?;
+        crate::io::write_bytes(path, trace.json().as_bytes())
+            .map_err(|error| Fault::new(error.to_string()))
+    }
+}
+
+/// A slip of the hand after `--trace` must not cost a photograph.
+fn replaceable(path: &Path) -> Result<(), Fault> {
+    let mut start = Vec::new();
+    let is_trace = path.is_file()
+        && std::fs::File::open(path).and_then(|file| file.take(64).read_to_end(&mut start)).is_ok()
+        && (start.is_empty() || start.starts_with(Trace::OPENING.as_bytes()));
+    match path.exists() && !is_trace {
+        true => Err(Fault::new(format!("{} exists and is not a trace", path.display()))
+            .help("give `--trace` a new name, such as trace.json")),
+        false => Ok(()),
+    }
+}
+
+/// The engine that the flags describe.
+pub fn engine(arguments: &RunArguments) -> Result<(Engine, Timeline), Fault> {
+    arguments.trace.as_deref().map_or(Ok(()), replaceable)?;
+    let path = arguments.trace.clone().filter(|_| !arguments.dry_run);
+    let timeline = Timeline(path.map(|path| (path, Arc::default())));
+    let choice = match arguments.device {
+        Device::Auto => Choice::Auto,
+        Device::Cpu => Choice::Cpu,
+        Device::Gpu => Choice::Gpu,
+    };
+    let engine = Engine::new(arguments.threads.map(usize::from), arguments.memory)
+        .and_then(|engine| engine.with_devices(choice))
+        .map_err(Fault::new)?;
+    Ok((engine.with_trace(timeline.0.as_ref().map(|(_, trace)| trace.clone())), timeline))
+}

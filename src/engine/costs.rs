@@ -1,0 +1,120 @@
+//! What work costs on one adapter and on the CPU beside it, as measured, and kept between runs.
+
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+/// Less traffic than this is over too soon to give a rate.
+const LEAST_TIMED_BYTES: usize = 4 << 20;
+
+/// How far a measurement moves a rate.
+const LEARNING: f64 = 0.25;
+
+/// In seconds. A step's work is the bytes that its shaders read and write, wherever it runs.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Costs {
+    /// A submission and the wait for its end.
+    pub round_trip: f64,
+    pub transferred_byte: f64,
+    /// For an op that has not run on this adapter yet.
+    pub shader_byte: f64,
+    /// For a byte of work, by op.
+    pub on_gpu: BTreeMap<String, f64>,
+    pub on_cpu: BTreeMap<String, f64>,
+}
+
+/// What was timed.
+pub enum Sample<'a> {
+    Transfer,
+    OnGpu(&'a str),
+    OnCpu(&'a str),
+}
+
+impl Costs {
+    pub fn gpu_seconds(&self, op: &str, bytes: usize) -> f64 {
+        self.round_trip + self.on_gpu.get(op).unwrap_or(&self.shader_byte) * bytes as f64
+    }
+
+    pub fn cpu_seconds(&self, op: &str, bytes: usize) -> Option<f64> {
+        Some(self.on_cpu.get(op)? * bytes as f64)
+    }
+
+    pub fn learn(&mut self, sample: Sample, bytes: usize, seconds: f64) {
+        if bytes < LEAST_TIMED_BYTES {
+            return;
+        }
+        let rate = seconds / bytes as f64;
+        let known = match sample {
+            Sample::Transfer => &mut self.transferred_byte,
+            Sample::OnGpu(op) => self.on_gpu.entry(op.into()).or_insert(rate),
+            Sample::OnCpu(op) => self.on_cpu.entry(op.into()).or_insert(rate),
+        };
+        // One step that was held up, as by a suspended machine, must not settle the matter.
+        *known += LEARNING * (rate.min(4.0 * *known) - *known);
+    }
+
+    fn is_sound(&self) -> bool {
+        let fixed = [&self.round_trip, &self.transferred_byte, &self.shader_byte];
+        let mut all = fixed.into_iter().chain(self.on_gpu.values()).chain(self.on_cpu.values());
+        all.all(|&seconds| seconds > 0.0)
+    }
+}
+
+/// A file of costs by adapter. It is a cache: one that cannot be read or written does no harm.
+pub struct Ledger(pub Option<PathBuf>);
+
+impl Ledger {
+    pub fn of_user() -> Self {
+        let named = |variable| std::env::var_os(variable).filter(|it| !it.is_empty());
+        let folder = named("XDG_CACHE_HOME").or_else(|| named("LOCALAPPDATA")).map(PathBuf::from);
+        let folder = folder.or_else(|| Some(std::env::home_dir()?.join(".cache")));
+        Self(folder.map(|folder| folder.join("selvedge").join("gpu-costs.json")))
+    }
+
+    fn read(path: &Path) -> BTreeMap<String, Costs> {
+        let text = std::fs::read(path).unwrap_or_default();
+        serde_json::from_slice(&text).unwrap_or_default()
+    }
+
+    pub fn recall(&self, adapter: &str) -> Option<Costs> {
+        Self::read(self.0.as_ref()?).remove(adapter).filter(Costs::is_sound)
+    }
+
+    pub fn keep(&self, adapter: &str, costs: Costs) {
+        let Some(path) = &self.0 else { return };
+        let mut all = Self::read(path);
+        all.insert(adapter.into(), costs);
+        if let Ok(text) = serde_json::to_vec_pretty(&all) {
+            let _ = crate::io::write_bytes(path, &text);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn costs_are_learnt_and_remembered() {
+        let mut costs =
+            Costs { round_trip: 0.5, transferred_byte: 1.0, shader_byte: 2.0, ..Costs::default() };
+        let bytes = LEAST_TIMED_BYTES;
+        assert_eq!((costs.gpu_seconds("l0", 3), costs.cpu_seconds("l0", 3)), (6.5, None));
+        costs.learn(Sample::OnGpu("l0"), bytes, 4.0 * bytes as f64);
+        costs.learn(Sample::OnGpu("l0"), bytes, 8.0 * bytes as f64);
+        costs.learn(Sample::OnGpu("l0"), 10, 1e9);
+        costs.learn(Sample::OnCpu("l0"), bytes, 7.0 * bytes as f64);
+        costs.learn(Sample::Transfer, bytes, 1e6 * bytes as f64);
+        assert_eq!((costs.gpu_seconds("l0", 3), costs.cpu_seconds("l0", 3)), (15.5, Some(21.0)));
+        assert_eq!(costs.transferred_byte, 1.75);
+
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("new/costs.json");
+        let ledger = Ledger(Some(path.clone()));
+        ledger.keep("one", costs.clone());
+        ledger.keep("unmeasured", Costs::default());
+        assert_eq!((ledger.recall("one"), ledger.recall("unmeasured")), (Some(costs), None));
+        std::fs::write(path, "{\"one\": [").unwrap();
+        assert_eq!(ledger.recall("one"), None);
+    }
+}

@@ -1,0 +1,261 @@
+//! Finds GPUs when they may help, and decides for each job which steps go to which.
+
+use super::costs::Ledger;
+use super::station::{Options, Station};
+use super::{locked, memory};
+use crate::gpu::{self, Adapter, Routine};
+use crate::graph::plan::{self, Plan, Prices, Schedule};
+use crate::nodes::build::Identity;
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, OnceLock};
+
+/// Finding an adapter and compiling shaders can take a good part of a second, so less work
+/// than this many seconds has nothing to gain.
+const WORTH_A_SEARCH: f64 = 2.0;
+
+/// The host memory of a driver, its compiler and the staging of transfers.
+const DRIVER_BYTES: usize = 160 << 20;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Choice {
+    /// Hardware adapters, for the steps where that is quicker.
+    Auto,
+    #[default]
+    Cpu,
+    /// Any adapter, for every step that has a shader.
+    Gpu,
+}
+
+/// What a job takes while it is open.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Booking {
+    /// Of the memory budget. Many GPUs share the host's memory, so their buffers count too.
+    pub bytes: usize,
+    pub adapter: Option<usize>,
+    pub device_bytes: usize,
+    /// Its expected time on the CPU and on that adapter.
+    seconds: [f64; 2],
+}
+
+pub struct Assignment {
+    /// Of the plan as it was given, which is also what the job falls back on.
+    pub schedule: Schedule,
+    pub placed: Option<(Plan, Schedule)>,
+    /// The adapter that the job runs on, or that it was weighed against.
+    pub station: Option<Arc<Station>>,
+    /// The work in each step that has a shader, by which its time on the CPU becomes a rate.
+    pub work: HashMap<Identity, usize>,
+    pub notes: Vec<String>,
+    pub booking: Booking,
+}
+
+#[derive(Default)]
+pub struct Devices {
+    choice: Choice,
+    threads: usize,
+    stations: OnceLock<Vec<Arc<Station>>>,
+    /// The seconds of work that a GPU could have taken so far.
+    missed: Mutex<f64>,
+}
+
+/// Software stands in only when a GPU is demanded and there is no other.
+fn usable(mut adapters: Vec<Adapter>, choice: Choice) -> Vec<Adapter> {
+    let takes_software = choice == Choice::Gpu && adapters.iter().all(Adapter::is_software);
+    adapters.retain(|adapter| takes_software || !adapter.is_software());
+    adapters
+}
+
+impl Devices {
+    pub fn new(choice: Choice, threads: usize) -> Result<Self, String> {
+        let mut devices = Self { choice, threads, ..Self::default() };
+        if choice == Choice::Gpu {
+            let options = Options::from_environment()?;
+            let mut cause =
+                "no GPU was found; install a Vulkan, Metal or Direct3D 12 driver".into();
+            let open =
+                |adapter: &Adapter| Station::open(adapter, options).map_err(|it| cause = it).ok();
+            let stations: Vec<_> =
+                usable(gpu::adapters(), choice).iter().filter_map(open).map(Arc::new).collect();
+            if stations.is_empty() {
+                return Err(format!("{cause}, or use `--device cpu`"));
+            }
+            devices.stations = stations.into();
+        }
+        Ok(devices)
+    }
+
+    fn open(&self) -> &[Arc<Station>] {
+        self.stations.get().map_or(&[], Vec::as_slice)
+    }
+
+    pub fn count(&self) -> usize {
+        self.open().len()
+    }
+
+    /// `jobs` is how many like this one are still to come.
+    fn is_worth_a_search(&self, plan: &Plan, jobs: usize) -> bool {
+        let seconds = plan.steps.iter().filter_map(plan::cpu_seconds).sum::<f64>();
+        let (seconds, mut missed) = (seconds / self.threads as f64, locked(&self.missed));
+        *missed += seconds;
+        missed.max(seconds * jobs as f64) >= WORTH_A_SEARCH
+    }
+
+    fn search() -> Vec<Arc<Station>> {
+        let (true, Ok(options)) = (gpu::may_have_hardware(), Options::from_environment()) else {
+            return Vec::new();
+        };
+        let ledger = Ledger::of_user();
+        let open = |adapter: &Adapter| Station::open(adapter, options).ok()?.priced(&ledger).ok();
+        usable(gpu::adapters(), Choice::Auto).iter().filter_map(open).map(Arc::new).collect()
+    }
+
+    /// Takes the CPU alone or one adapter, whichever would finish the job first behind the jobs
+    /// that are `booked`.
+    pub fn assign(
+        &self,
+        plan: &Plan,
+        schedule: Schedule,
+        budget: usize,
+        jobs: usize,
+        booked: &[Booking],
+    ) -> Assignment {
+        if self.choice == Choice::Auto && self.is_worth_a_search(plan, jobs) {
+            self.stations.get_or_init(Self::search);
+        }
+        let booking = Booking { bytes: schedule.peak_bytes, ..Booking::default() };
+        let sound = self.open().iter().enumerate().filter(|(_, it)| !it.gpu.is_broken());
+        let offers = sound.map(|(adapter, _)| self.offer(plan, &schedule, adapter, budget, booked));
+        match offers.min_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((_, assignment)) => assignment,
+            None => Assignment::on_cpu(schedule, booking),
+        }
+    }
+
+    /// The best that one adapter can do for the job, and when the job would then end.
+    fn offer(
+        &self,
+        plan: &Plan,
+        schedule: &Schedule,
+        adapter: usize,
+        budget: usize,
+        booked: &[Booking],
+    ) -> (f64, Assignment) {
+        let station = &self.open()[adapter];
+        let (mut routines, mut notes) = routines(plan, station);
+        let work = |(step, routine): (&plan::Step, &Option<Routine>)| {
+            Some((step.identity, routine.as_ref()?.traffic()))
+        };
+        let work: HashMap<_, _> = plan.steps.iter().zip(&routines).filter_map(work).collect();
+        let cpu_backlog: f64 = booked.iter().map(|it| it.seconds[0]).sum();
+        let own = booked.iter().filter(|it| it.adapter == Some(adapter));
+        let gpu_backlog: f64 = own.map(|it| it.seconds[1]).sum();
+
+        // Where every shader is to run, any measure of work shares the jobs among the adapters.
+        let (mut alone, mut seconds) = (f64::INFINITY, [0.0, work.values().sum::<usize>() as f64]);
+        if let Some(prices) = self.prices(plan, &work, station) {
+            let (chosen, on_gpu) = plan::cheapest(plan, &prices);
+            (alone, seconds) = (0.0, [0.0, on_gpu]);
+            for ((routine, price), is_chosen) in routines.iter_mut().zip(prices.steps).zip(chosen) {
+                let on_cpu = price.map_or(0.0, |[on_cpu, _]| on_cpu);
+                alone += on_cpu;
+                seconds[0] += if routine.take_if(|_| !is_chosen).is_some() { on_cpu } else { 0.0 };
+            }
+        }
+        let end = gpu_backlog + seconds[0] + seconds[1];
+        let booking = Booking { bytes: schedule.peak_bytes, ..Booking::default() };
+        let mut best = (cpu_backlog + alone, Assignment::on_cpu(schedule.clone(), booking));
+        best.1.booking.seconds[0] = if alone.is_finite() { alone } else { 0.0 };
+        if routines.iter().any(Option::is_some) && end < best.0 {
+            let placed = plan::with_transfers(plan, routines, adapter);
+            let room = station.budget.min(budget.saturating_sub(DRIVER_BYTES));
+            let placed_schedule = Schedule::new(&placed, room);
+            let device_bytes = placed_schedule.peak_bytes;
+            if device_bytes <= room {
+                let bytes = booking.bytes.max(device_bytes + DRIVER_BYTES);
+                best.1.booking = Booking { bytes, adapter: Some(adapter), device_bytes, seconds };
+                (best.0, best.1.placed) = (end, Some((placed, placed_schedule)));
+            } else {
+                notes = vec![too_large(device_bytes, station.budget)];
+            }
+        }
+        notes.retain(|_| self.choice == Choice::Gpu);
+        (best.0, Assignment { station: Some(station.clone()), work, notes, ..best.1 })
+    }
+
+    fn prices(
+        &self,
+        plan: &Plan,
+        work: &HashMap<Identity, usize>,
+        station: &Station,
+    ) -> Option<Prices> {
+        let costs = locked(station.costs.as_ref()?);
+        let price = |step: &plan::Step| {
+            let bytes = *work.get(&step.identity)?;
+            let guess = plan::cpu_seconds(step)? / self.threads as f64;
+            let on_cpu = costs.cpu_seconds(step.op, bytes).unwrap_or(guess);
+            Some([on_cpu, costs.gpu_seconds(step.op, bytes)])
+        };
+        Some(Prices {
+            steps: plan.steps.iter().map(price).collect(),
+            each_transfer: costs.round_trip,
+            transferred_byte: costs.transferred_byte,
+        })
+    }
+
+    /// Whether these jobs can run together.
+    pub fn fit(&self, booked: impl Iterator<Item = Booking> + Clone, budget: usize) -> bool {
+        let fits = |(adapter, station): (usize, &Arc<Station>)| {
+            held_on(adapter, booked.clone()) <= station.budget
+        };
+        self.open().iter().enumerate().all(fits)
+            && booked.clone().map(|booking| booking.bytes).sum::<usize>() <= budget
+    }
+
+    /// Lets idle device buffers take the memory that is `spare`, and no more.
+    pub fn make_room(&self, booked: &[Booking], spare: usize) {
+        for (adapter, station) in self.open().iter().enumerate() {
+            let allowed = held_on(adapter, booked.iter().copied()) + spare / self.count();
+            station.gpu.allow(allowed.min(station.budget));
+        }
+    }
+
+    /// Saves the costs that have been measured.
+    pub fn remember(&self) {
+        self.open().iter().for_each(|station| station.remember(&Ledger::of_user()));
+    }
+}
+
+impl Assignment {
+    fn on_cpu(schedule: Schedule, booking: Booking) -> Self {
+        let (work, notes) = Default::default();
+        Self { schedule, placed: None, station: None, work, notes, booking }
+    }
+}
+
+fn held_on(adapter: usize, booked: impl Iterator<Item = Booking>) -> usize {
+    booked.filter(|it| it.adapter == Some(adapter)).map(|it| it.device_bytes).sum()
+}
+
+/// The routine of each step that the adapter can run, and a note on each that passes a limit.
+fn routines(plan: &Plan, station: &Station) -> (Vec<Option<Routine>>, Vec<String>) {
+    let mut notes = Vec::new();
+    let routine = |step: &plan::Step| {
+        let fitting =
+            plan::routine(plan, step)?.and_then(|it| it.fits(&station.gpu.limits).map(|()| it));
+        fitting
+            .map_err(|cause| notes.push(format!("`{}` runs on the CPU: {cause}", step.name)))
+            .ok()
+    };
+    (plan.steps.iter().map(routine).collect(), notes)
+}
+
+fn too_large(need: usize, device_budget: usize) -> String {
+    let (need, limit) = match need > device_budget {
+        true => (need, "SELVEDGE_GPU_MEMORY"),
+        false => (need + DRIVER_BYTES, "`--memory`"),
+    };
+    format!("runs on the CPU: on the GPU it needs over {}; raise {limit}", memory::show(need))
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,159 @@
+//! A job under way: hands its steps to the thread pool or to a GPU's queue as they become ready.
+
+use super::cache::{Cache, Entry};
+use super::costs::Sample;
+use super::devices::Assignment;
+use super::execute::{Data, execute};
+use super::progress::{Conclusion, Ending, Halt, Progress, Salvage};
+use super::queue::Queues;
+use super::{Outcome, Prepared, Status, Task, Trace, contained, locked};
+use crate::graph::plan::{Action, Plan, Schedule};
+use crate::raster::pool;
+use rayon::Scope;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{SendError, Sender};
+use std::sync::{Arc, Mutex};
+use std::time::Instant;
+
+pub enum Event<'a, T> {
+    Prepared(usize, T, Prepared<'a>),
+    Ended { job: usize, outcome: Outcome },
+}
+
+pub struct Job<'a, T> {
+    pub index: usize,
+    pub task: Task<'a>,
+    pub assignment: Assignment,
+    pub queues: Option<Arc<Queues<'a, T>>>,
+    pub started: Instant,
+    pub stop: &'a AtomicBool,
+    pub cache: Option<Arc<Cache>>,
+    pub trace: Option<Arc<Trace>>,
+    pub events: Sender<Event<'a, T>>,
+}
+
+/// One attempt at a job. If the first one uses a GPU and retreats, a second uses the CPU alone.
+pub struct Run<'a, T> {
+    job: Arc<Job<'a, T>>,
+    is_first: bool,
+    progress: Mutex<Progress>,
+}
+
+impl<'a, T: Send + 'a> Job<'a, T> {
+    pub fn start<'s>(self, scope: &Scope<'s>)
+    where
+        'a: 's,
+    {
+        Arc::new(self).attempt(scope, None);
+    }
+
+    fn attempt<'s>(self: Arc<Self>, scope: &Scope<'s>, salvage: Option<Salvage>)
+    where
+        'a: 's,
+    {
+        let is_first = salvage.is_none();
+        let (plan, cache) = (self.plan(is_first).0, self.cache.as_deref());
+        let progress = Mutex::new(Progress::new(plan, cache, salvage.unwrap_or_default()));
+        Arc::new(Run { job: self, is_first, progress }).advance(scope, None);
+    }
+
+    fn plan(&self, is_first: bool) -> (&Plan, &Schedule) {
+        match &self.assignment.placed {
+            Some((plan, schedule)) if is_first => (plan, schedule),
+            _ => (&self.task.plan, &self.assignment.schedule),
+        }
+    }
+}
+
+impl<'a, T: Send + 'a> Run<'a, T> {
+    /// Notes the end of a step, if any, and starts whatever can start.
+    fn advance<'s>(self: Arc<Self>, scope: &Scope<'s>, ended: Option<(usize, Ending)>)
+    where
+        'a: 's,
+    {
+        let (job, (plan, schedule)) = (&self.job, self.job.plan(self.is_first));
+        let mut progress = locked(&self.progress);
+        if let Some((index, ending)) = ended {
+            progress.finish(plan, index, ending);
+        }
+        let ready = progress.start_ready(plan, schedule);
+        let conclusion = progress.conclude(plan, job.started.elapsed().as_secs_f64());
+        drop(progress);
+
+        let mut for_workers = Vec::new();
+        for (index, reads) in ready {
+            let (step, order) = (&plan.steps[index], (self.clone(), index, reads));
+            match job.queues.as_ref().filter(|_| step.is_queued()) {
+                Some(queues) => {
+                    let is_shader = matches!(step.action, Action::Shader { .. });
+                    let lane = if is_shader { &queues.shaders } else { &queues.transfers };
+                    for_workers.extend(lane.send(order).err().map(|SendError(order)| order));
+                }
+                None => for_workers.push(order),
+            }
+        }
+        // A worker takes its newest task first, and the earliest step frees the most.
+        for (run, index, reads) in for_workers.into_iter().rev() {
+            scope.spawn(move |scope| run.perform(scope, index, reads));
+        }
+        match conclusion {
+            Some(Conclusion::Over(mut outcome)) => {
+                outcome.warnings.extend(job.assignment.notes.clone());
+                let _ = job.events.send(Event::Ended { job: job.index, outcome });
+            }
+            Some(Conclusion::Retreat(salvage)) => job.clone().attempt(scope, Some(salvage)),
+            None => {}
+        }
+    }
+
+    /// Carries out a step on this thread, and goes on from it.
+    pub fn perform<'s>(self: Arc<Self>, scope: &Scope<'s>, index: usize, reads: Vec<Data>)
+    where
+        'a: 's,
+    {
+        let ending = self.warming_up(index, || self.step(index, reads));
+        self.advance(scope, Some((index, ending)));
+    }
+
+    /// Decoding is mostly serial, so a thread that is idle meanwhile faults in the job's memory.
+    fn warming_up(&self, index: usize, step: impl FnOnce() -> Ending + Send) -> Ending {
+        let Assignment { schedule, placed, .. } = &self.job.assignment;
+        if index > 0 || placed.is_some() {
+            return step();
+        }
+        let (busy, bytes) = (AtomicBool::new(true), schedule.peak_bytes / 4 * 3);
+        let step = || (step(), busy.store(false, Ordering::Relaxed)).0;
+        rayon::join(step, || pool::warm(bytes, || busy.load(Ordering::Relaxed))).0
+    }
+
+    fn step(&self, index: usize, reads: Vec<Data>) -> Ending {
+        let (started, mut warnings) = (Instant::now(), Vec::new());
+        let (job, plan) = (&self.job, self.job.plan(self.is_first).0);
+        let (step, station) = (&plan.steps[index], job.assignment.station.as_ref());
+        let result = match station {
+            _ if job.stop.load(Ordering::Relaxed) => Err(Halt::End(Status::Cancelled)),
+            Some(station) if step.is_queued() => {
+                contained(|| Ok(station.execute((plan, step), reads, job.stop, &mut warnings)))
+                    .unwrap_or_else(|fault| {
+                        warnings.push(format!("left the GPU after {fault}"));
+                        Err(Halt::Retreat)
+                    })
+            }
+            _ => contained(|| execute(step, reads, &*job.task.endpoints, &mut warnings))
+                .map_err(|error| Halt::End(Status::Failed(error))),
+        };
+        let seconds = started.elapsed().as_secs_f64();
+        if let Some(trace) = &job.trace {
+            trace.record(job.index, plan, step, started);
+        }
+        let work = job.assignment.work.get(&step.identity).filter(|_| result.is_ok());
+        if let Some((station, &bytes)) = station.zip(work) {
+            station.learn(Sample::OnCpu(step.op), bytes, seconds);
+        }
+        if let (Some(cache), Ok(written @ [_, ..])) = (&job.cache, result.as_deref()) {
+            let entry = Entry { written: written.to_vec(), warnings: warnings.clone() };
+            cache.put(step.identity, entry);
+        }
+        Ending { result, warnings, seconds }
+    }
+}

@@ -1,0 +1,203 @@
+//! One GPU as the engine sees it: it carries out steps, and learns what they cost.
+
+use super::costs::{Costs, Ledger, Sample};
+use super::execute::{Data, clipping, remarks};
+use super::progress::Halt;
+use super::{Status, locked, memory};
+use crate::gpu::twins::lines::Splitting;
+use crate::gpu::{Adapter, Failure, Gpu, Resident, Routine, Sabotage};
+use crate::graph::plan::{Action, Plan, Step, kernel_routine};
+use crate::kernels::pixel::Source;
+use crate::nodes::build::Work;
+use crate::raster::{Packed, Plane, Size};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::Instant;
+
+/// `wgpu` cannot say how much memory a device has. Few have less than this.
+const DEFAULT_BUDGET: usize = 2 << 30;
+
+/// What the environment asks of every GPU.
+#[derive(Clone, Copy)]
+pub struct Options {
+    budget: usize,
+    sabotage: Option<Sabotage>,
+}
+
+impl Options {
+    pub fn from_environment() -> Result<Self, String> {
+        let budget = std::env::var("SELVEDGE_GPU_MEMORY").map_or(Ok(DEFAULT_BUDGET), |size| {
+            memory::parse(&size).map_err(|error| format!("SELVEDGE_GPU_MEMORY: {error}"))
+        })?;
+        let sabotage = std::env::var("SELVEDGE_GPU_FAULT").ok().map(|fault| {
+            match fault.split_once(':').map(|(kind, count)| (kind, count.parse())) {
+                Some(("lose", Ok(count))) => Ok(Sabotage::Lose(count)),
+                Some(("starve", Ok(count))) => Ok(Sabotage::Starve(count)),
+                _ => Err("SELVEDGE_GPU_FAULT: write lose:N or starve:N"),
+            }
+        });
+        Ok(Self { budget, sabotage: sabotage.transpose()? })
+    }
+}
+
+pub struct Station {
+    pub gpu: Gpu,
+    /// The most that the jobs on it may hold.
+    pub budget: usize,
+    /// Present where steps are placed by their costs.
+    pub costs: Option<Mutex<Costs>>,
+    name: String,
+    signature: String,
+    has_learnt: AtomicBool,
+    has_warned: AtomicBool,
+}
+
+impl Station {
+    pub fn open(adapter: &Adapter, options: Options) -> Result<Self, String> {
+        let name = adapter.info.name.clone();
+        let gpu = Gpu::open(adapter, options.sabotage)
+            .map_err(|cause| format!("cannot open the GPU `{name}`: {cause}"))?;
+        gpu.allow(options.budget);
+        Ok(Self {
+            gpu,
+            budget: options.budget,
+            costs: None,
+            name,
+            signature: adapter.signature(),
+            has_learnt: AtomicBool::new(false),
+            has_warned: AtomicBool::new(false),
+        })
+    }
+
+    /// With its remembered costs, or else with a first measurement.
+    pub fn priced(self, ledger: &Ledger) -> Result<Self, Failure> {
+        let costs = ledger.recall(&self.signature).map_or_else(|| self.measure(), Ok)?;
+        Ok(Self { costs: Some(Mutex::new(costs)), ..self })
+    }
+
+    /// Times a wait, a transfer each way and a line solve, at their second run.
+    fn measure(&self) -> Result<Costs, Failure> {
+        const SIZE: Size = Size::new(1024, 1024);
+        let (mut routine, mut bytes) = (Routine::default(), vec![0; 4 * SIZE.pixels()]);
+        let image = [routine.input(0, bytes.len())];
+        let splitting = Splitting::new(&mut routine, &image, SIZE);
+        let results = splitting.solve(&mut routine, 1.0, ((&image, 1.0), None), 2);
+        let (routine, mut costs) = (routine.finish(results), Costs::default());
+        for _ in 0..2 {
+            let mut clock = Instant::now();
+            let mut lap = || std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
+            let resident = self.gpu.upload(&bytes)?;
+            self.gpu.download(&resident, &mut bytes)?;
+            costs.transferred_byte = lap() / (2 * bytes.len()) as f64;
+            self.gpu.download(&resident, &mut [0; 4])?;
+            costs.round_trip = lap();
+            self.gpu.run(&routine, &[&resident], &AtomicBool::new(false))?;
+            costs.shader_byte = lap() / routine.traffic() as f64;
+        }
+        Ok(costs)
+    }
+
+    pub fn learn(&self, sample: Sample, bytes: usize, seconds: f64) {
+        if let Some(costs) = &self.costs {
+            locked(costs).learn(sample, bytes, seconds);
+            self.has_learnt.store(true, Ordering::Relaxed);
+        }
+    }
+
+    pub fn remember(&self, ledger: &Ledger) {
+        if let (Some(costs), true) = (&self.costs, self.has_learnt.swap(false, Ordering::Relaxed)) {
+            ledger.keep(&self.signature, locked(costs).clone());
+        }
+    }
+
+    /// Blocks until the step is done on the device.
+    pub fn execute(
+        &self,
+        (plan, step): (&Plan, &Step),
+        reads: Vec<Data>,
+        stop: &AtomicBool,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<Data>, Halt> {
+        let result = match (&step.action, plan.transferred(step)) {
+            (Action::Shader { twin, routine }, _) => {
+                self.shade((step, twin, routine), &reads, stop, warnings)
+            }
+            (action, bytes) => self.transfer(action, &reads[0], bytes.unwrap_or(0)),
+        };
+        result.map_err(|failure| {
+            warnings.clear();
+            match failure {
+                Failure::Stopped => return Halt::End(Status::Cancelled),
+                Failure::Broken(cause) if !self.has_warned.swap(true, Ordering::Relaxed) => {
+                    let name = &self.name;
+                    warnings.push(format!("the GPU `{name}` failed ({cause}); the CPU takes over"));
+                }
+                Failure::NoRoom(cause) => {
+                    warnings.push(format!("ran on the CPU, because of `{}`: {cause}", step.name));
+                }
+                // The CPU says which node made the NaN, and mends it.
+                Failure::Broken(_) | Failure::NotFinite => {}
+            }
+            Halt::Retreat
+        })
+    }
+
+    fn transfer(&self, action: &Action, data: &Data, bytes: usize) -> Result<Vec<Data>, Failure> {
+        let started = Instant::now();
+        let moved = match action {
+            Action::Download(Some(layout)) => {
+                let mut packed = Packed::dirty(layout.clone());
+                self.gpu.download(resident(data), packed.samples.bytes_mut())?;
+                Data::Packed(Arc::new(packed))
+            }
+            Action::Download(None) => {
+                let mut plane = Plane::dirty(bytes / 4);
+                self.gpu.download(resident(data), bytemuck::cast_slice_mut(&mut plane))?;
+                Data::Plane(Arc::new(plane))
+            }
+            _ => Data::Resident(Arc::new(self.gpu.upload(match data.source() {
+                Source::Plane(plane) => bytemuck::cast_slice(plane),
+                Source::Packed(packed) => packed.samples.bytes(),
+            })?)),
+        };
+        self.learn(Sample::Transfer, bytes, started.elapsed().as_secs_f64());
+        Ok(vec![moved])
+    }
+
+    fn shade(
+        &self,
+        (step, twin, planned): (&Step, &Action, &Routine),
+        reads: &[Data],
+        stop: &AtomicBool,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<Data>, Failure> {
+        let (pixels, settings) = reads.split_at(step.pixels_and_settings().0.len());
+        let mut recorded = None;
+        // Only now are the settings that statistics supply known.
+        if let Action::Kernel { call, check } = twin {
+            let scalars = settings.iter().filter_map(|data| match data.source() {
+                Source::Plane(scalar) => Some(scalar),
+                Source::Packed(_) => None,
+            });
+            let work = Work::new(call.setup.clone(), pixels.iter().map(|_| &[][..]).chain(scalars));
+            recorded = Some(kernel_routine(&work, *check).map_err(Failure::NoRoom)?);
+            warnings.extend(remarks(call, work));
+        }
+        let (routine, started) = (recorded.as_ref().unwrap_or(planned), Instant::now());
+        let finished = self.gpu.run(routine, &Vec::from_iter(pixels.iter().map(resident)), stop)?;
+        if !finished.was_delayed {
+            self.learn(Sample::OnGpu(step.op), routine.traffic(), started.elapsed().as_secs_f64());
+        }
+        if let Action::Fused(pass) = twin {
+            warnings.extend(clipping(pass, finished.clipped));
+        }
+        Ok(finished.results.into_iter().map(|result| Data::Resident(Arc::new(result))).collect())
+    }
+}
+
+fn resident(data: &Data) -> &Resident {
+    match data {
+        Data::Resident(resident) => resident,
+        _ => unreachable!("the plan uploads what the GPU reads"),
+    }
+}

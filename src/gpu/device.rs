@@ -1,0 +1,168 @@
+//! An open device and its one queue. After any error it is out of use for good.
+
+use super::adapters::Adapter;
+use super::buffers::{Pool, Resident};
+use super::pipelines::Pipelines;
+use super::routine::Limits;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+use wgpu::{BufferUsages, CommandEncoder, PollType, SubmissionIndex};
+
+/// Submissions take milliseconds; a device that is silent for this long has hung.
+pub(super) const PATIENCE: Duration = Duration::from_secs(120);
+
+/// Why work on the device gave no result.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Failure {
+    /// The device is lost, out of memory or faulty.
+    Broken(String),
+    /// A NaN or an infinity arose. Devices differ in what becomes of those.
+    NotFinite,
+    /// This picture needs more than the shaders or the device have room for.
+    NoRoom(String),
+    Stopped,
+}
+
+/// A real fault brought about on purpose, to rehearse the recovery.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Sabotage {
+    /// Destroys the device before this submission, counted from 0.
+    Lose(usize),
+    /// Asks for an impossible size at this allocation, counted from 0.
+    Starve(usize),
+}
+
+pub struct Gpu {
+    pub limits: Limits,
+    pub(super) most_groups: usize,
+    pub(super) device: wgpu::Device,
+    pub(super) queue: wgpu::Queue,
+    pub(super) pipelines: Pipelines,
+    pool: Pool,
+    fault: Arc<OnceLock<String>>,
+    sabotage: Option<Sabotage>,
+    submissions: AtomicUsize,
+    allocations: AtomicUsize,
+}
+
+impl Gpu {
+    pub fn open(adapter: &Adapter, sabotage: Option<Sabotage>) -> Result<Self, String> {
+        let descriptor = wgpu::DeviceDescriptor {
+            required_limits: adapter.handle.limits(),
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        };
+        let request = || pollster::block_on(adapter.handle.request_device(&descriptor));
+        let (device, queue) = catch_unwind(AssertUnwindSafe(request))
+            .map_err(|_| "its driver failed".to_owned())?
+            .map_err(|error| error.to_string())?;
+        let fault = Arc::new(OnceLock::new());
+        let (on_error, on_loss) = (fault.clone(), fault.clone());
+        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
+            on_error
+                .get_or_init(|| error.to_string().split_whitespace().collect::<Vec<_>>().join(" "));
+        }));
+        device.set_device_lost_callback(move |_, _| {
+            on_loss.get_or_init(|| "the device was lost".to_owned());
+        });
+        Ok(Self {
+            limits: adapter.limits(),
+            most_groups: adapter.most_groups(),
+            device,
+            queue,
+            pipelines: Pipelines::default(),
+            pool: Pool::default(),
+            fault,
+            sabotage,
+            submissions: AtomicUsize::new(0),
+            allocations: AtomicUsize::new(0),
+        })
+    }
+
+    pub fn is_broken(&self) -> bool {
+        self.fault.get().is_some()
+    }
+
+    /// Idle buffers are kept for reuse while all buffers together stay within `bytes`.
+    pub fn allow(&self, bytes: usize) {
+        self.pool.allow(if self.is_broken() { 0 } else { bytes });
+    }
+
+    pub(super) fn check(&self) -> Result<(), Failure> {
+        self.fault.get().map_or(Ok(()), |fault| Err(Failure::Broken(fault.clone())))
+    }
+
+    /// Puts the device out of use. The first cause is the one that is kept.
+    pub(super) fn broken(&self, cause: impl ToString) -> Failure {
+        Failure::Broken(self.fault.get_or_init(|| cause.to_string()).clone())
+    }
+
+    /// Gives the result of `work` only if the device was sound throughout. `wgpu` reports some
+    /// faults by panicking.
+    pub(super) fn guarded<T>(
+        &self,
+        work: impl FnOnce() -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        self.check()?;
+        let result = catch_unwind(AssertUnwindSafe(work))
+            .unwrap_or_else(|_| Err(self.broken("the device stopped working")));
+        self.check().inspect_err(|_| self.allow(0)).and(result)
+    }
+
+    fn buffer(&self, bytes: usize, usage: BufferUsages) -> Result<Resident, Failure> {
+        let create = |bytes: usize| {
+            let count = self.allocations.fetch_add(1, Ordering::Relaxed);
+            let is_starved = self.sabotage == Some(Sabotage::Starve(count));
+            let size =
+                if is_starved { self.device.limits().max_buffer_size + 4 } else { bytes as u64 };
+            let descriptor =
+                wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false };
+            self.device.create_buffer(&descriptor)
+        };
+        let buffer = self.pool.take(bytes, usage, create);
+        self.check().map(|()| buffer)
+    }
+
+    pub(super) fn storage(&self, bytes: usize) -> Result<Resident, Failure> {
+        self.buffer(bytes, BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST)
+    }
+
+    pub(super) fn uniform(&self, bytes: usize) -> Result<Resident, Failure> {
+        self.buffer(bytes, BufferUsages::UNIFORM | BufferUsages::COPY_DST)
+    }
+
+    pub(super) fn readable(&self, bytes: usize) -> Result<Resident, Failure> {
+        self.buffer(bytes, BufferUsages::MAP_READ | BufferUsages::COPY_DST)
+    }
+
+    pub(super) fn encoder(&self) -> CommandEncoder {
+        self.device.create_command_encoder(&Default::default())
+    }
+
+    pub(super) fn submit(&self, encoder: CommandEncoder) -> Result<SubmissionIndex, Failure> {
+        let count = self.submissions.fetch_add(1, Ordering::Relaxed);
+        if self.sabotage == Some(Sabotage::Lose(count)) {
+            self.device.destroy();
+        }
+        let index = self.queue.submit([encoder.finish()]);
+        self.check()?;
+        index.ok_or_else(|| self.broken("the device was lost"))
+    }
+
+    pub(super) fn wait(&self, submission: SubmissionIndex) -> Result<(), Failure> {
+        let until = PollType::Wait { submission_index: Some(submission), timeout: Some(PATIENCE) };
+        self.device.poll(until).map_err(|error| self.broken(error))?;
+        self.check()
+    }
+}
+
+impl Drop for Gpu {
+    fn drop(&mut self) {
+        // Closing a queue waits for it, which on a broken device may hang or panic.
+        if self.is_broken() {
+            std::mem::forget((self.queue.clone(), self.device.clone()));
+        }
+    }
+}
