@@ -59,7 +59,7 @@ impl Timings {
         };
         json!({
             "seconds": steps.iter().map(|step| step.seconds).sum::<f64>(),
-            "device": "cpu",
+            "device": longest.device,
             "fused": authors(&longest.name).any(|name| name != node),
         })
     }
