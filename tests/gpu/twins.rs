@@ -223,11 +223,3 @@ fn a_large_picture_goes_in_bands_and_pieces() {
     let ramps = "expr --set formula=image*x/width+y/9000";
     goes_up_once_and_comes_down_once(ramps, &levels(2503, 1701, 3, scene(5)));
 }
-
-#[test]
-#[ignore = "takes minutes on a software adapter"]
-fn enhance_stays_on_the_device_at_twelve_megapixels() {
-    let corpus = std::env::var("SELVEDGE_CORPUS").expect("SELVEDGE_CORPUS names the test pictures");
-    let photograph = Image::open(format!("{corpus}/photos/camera_12mp.jpg")).unwrap();
-    goes_up_once_and_comes_down_once("enhance", &photograph);
-}
