@@ -16,6 +16,7 @@
 mod api;
 mod batch;
 mod cli;
+mod cluster;
 mod color;
 mod engine;
 mod gpu;
@@ -25,6 +26,7 @@ mod kernels;
 mod nodes;
 mod raster;
 mod recipe;
+mod video;
 mod watch;
 
 pub use api::{Error, Image, Recipe, RecipeBuilder};

@@ -1,17 +1,18 @@
 //! Which file each output of a job goes to.
 
-use super::inputs::{Item, extension_of};
-use super::template::{self, Field, Template};
+use super::item::{Item, extension_of};
+use super::template::{Field, Template};
 use crate::graph::Output;
 use crate::io::Format;
 use crate::nodes::declare::Fault;
-use std::ffi::OsString;
+use crate::video;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Debug)]
 pub struct Destination {
     template: Template,
     is_folder: bool,
+    is_video: bool,
 }
 
 /// One file, and the outputs that go into it. More than one are the layers of an EXR.
@@ -21,6 +22,8 @@ pub struct OutputFile {
     pub outputs: Vec<Output>,
     /// Whether a record guards it. A file that the user named outright is simply replaced.
     pub recorded: bool,
+    /// Whether its name tells one frame from the next.
+    pub is_numbered: bool,
 }
 
 impl Destination {
@@ -30,21 +33,24 @@ impl Destination {
             .as_encoded_bytes()
             .last()
             .is_some_and(|&b| std::path::is_separator(b.into()));
-        let destination =
-            Self { template: Template::new(path)?, is_folder: ends_in_slash || path.is_dir() };
-        let extension = extension_of(path);
-        if destination.is_folder
-            || extension == "{ext}"
-            || Format::from_extension(extension).is_some()
-        {
-            return Ok(destination);
+        if ends_in_slash || path.is_dir() {
+            return Ok(Self { template: Template::new(path)?, is_folder: true, is_video: false });
         }
-        let known = Format::extensions().join(", ");
+        let (template, extension) = (Template::of_file(path)?, extension_of(path));
+        let is_video = video::extensions().iter().any(|it| it.eq_ignore_ascii_case(extension));
+        if is_video || extension == "{ext}" || Format::from_extension(extension).is_some() {
+            return Ok(Self { template, is_folder: false, is_video });
+        }
+        let known = [Format::extensions(), video::extensions()].concat().join(", ");
         Err(Fault::new(format!(
             "the extension of {} names no format that can be written",
             path.display()
         ))
         .help(format!("end it with `/` for a folder, or with one of: {known}")))
+    }
+
+    pub fn is_video(&self) -> bool {
+        self.is_video
     }
 
     pub fn is_one_file(&self) -> bool {
@@ -88,13 +94,15 @@ impl Destination {
         mirror: bool,
     ) -> Result<Vec<OutputFile>, Fault> {
         let mut files: Vec<OutputFile> = Vec::new();
+        let is_numbered = self.template.is_numbered() && item.number().is_some();
         for output in outputs {
             let path = self.path(item, output, outputs.len() > 1, mirror);
             match files.iter_mut().find(|file| file.path == path) {
                 None => files.push(OutputFile {
                     path,
                     outputs: vec![output.clone()],
-                    recorded: !self.is_one_file(),
+                    recorded: is_numbered || !self.is_one_file(),
+                    is_numbered,
                 }),
                 Some(file) if Format::from_extension(extension_of(&path)) == Some(Format::Exr) => {
                     file.outputs.push(output.clone())
@@ -112,11 +120,11 @@ impl Destination {
     fn path(&self, item: &Item, output: &Output, several: bool, mirror: bool) -> PathBuf {
         let mut path = self.template.fill(item, &output.name, output.preference.format);
         if self.is_folder {
-            let mut name = OsString::from(template::stem(item));
+            let mut name = item.stem(false);
             if several && !self.template.has(Field::Output) {
                 name.push(format!("_{}", output.name));
             }
-            name.push(format!(".{}", template::extension(item, output.preference.format)));
+            name.push(format!(".{}", item.extension(output.preference.format)));
             path.extend(item.below.iter().filter(|_| mirror && !self.template.has(Field::Folder)));
             path.push(name);
         }

@@ -3,27 +3,31 @@
 use super::Request;
 use super::destination::OutputFile;
 use super::record::{self, Standing};
+use super::source::Source;
 use super::witness::{Witness, blame_file, blame_surroundings};
-use crate::engine::Endpoints;
-use crate::io::{self, Header, Metadata};
+use crate::engine::{Endpoints, locked};
+use crate::io::{self, Metadata, Staged};
 use crate::raster::Packed;
 use blake3::Hash;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+
+/// A file to write, with the hash of its work if it gets a record.
+pub type Due = (OutputFile, Option<Hash>);
 
 pub struct Files<'a> {
     request: &'a Request,
-    sources: Vec<(PathBuf, Header)>,
-    /// Each with the hash of its work, if it gets a record.
-    outputs: Vec<(OutputFile, Option<Hash>)>,
+    sources: Vec<Source>,
+
+    outputs: Vec<Due>,
     witness: Option<&'a Witness>,
 }
 
 impl<'a> Files<'a> {
     pub fn new(
         request: &'a Request,
-        sources: Vec<(PathBuf, Header)>,
-        outputs: Vec<(OutputFile, Option<Hash>)>,
+        sources: Vec<Source>,
+        outputs: Vec<Due>,
         witness: Option<&'a Witness>,
     ) -> Self {
         Self { request, sources, outputs, witness }
@@ -51,11 +55,14 @@ impl Endpoints for Files<'_> {
         input: usize,
         warnings: &mut Vec<String>,
     ) -> Result<(Arc<Packed>, Arc<Metadata>), String> {
-        let (path, header) = &self.sources[input];
+        let Source { path, layout, decoded, .. } = &self.sources[input];
+        if let Some(decoded) = decoded {
+            return Ok((decoded.pixels.clone(), decoded.metadata.clone()));
+        }
         let picture = io::read(path, &self.request.reading)
             .map_err(|error| blame_file(self.witness, error))?;
         // Other pixels than those that were hashed must not get into the cache.
-        if picture.pixels.layout != header.layout || self.have_changed() {
+        if picture.pixels.layout != *layout || self.have_changed() {
             return Err(format!("{} changed while it was being read; run again", path.display()));
         }
         if input == 0 {
@@ -95,25 +102,79 @@ impl Files<'_> {
             .map(|(output, picture)| (output.name.as_str(), &**picture))
             .collect();
 
-        let mut staged = io::write(path, &layers, metadata, &self.request.writing)
+        let staged = io::write(path, &layers, metadata, &self.request.writing)
             .map_err(|error| error.to_string())?;
         if self.have_changed() {
             return Err(format!("the inputs of {} changed while it was made", path.display()));
         }
-        if let &Some(work) = work {
-            let content = Hash::from(staged.content_hash());
-            // Looked at only now, since someone may have saved there while the job ran.
-            let replaces = match record::standing(path, work) {
-                Ok(Standing::Current(old) | Standing::Stale(old)) => Some(old),
-                Ok(Standing::Missing) => None,
-                // The very same bytes: only the record was lost.
-                Ok(Standing::Unknown(old)) if old == content => None,
-                _ if self.request.force => None,
-                standing => return Err(left_alone(path, standing?)),
-            };
-            record::write(path, work, content, replaces)?;
+        publish(staged, (path, *work), self.request.force, warnings)
+    }
+}
+
+/// Puts a finished file in its place, after its record if it has the hash of its work.
+pub fn publish(
+    mut staged: Staged,
+    (path, work): (&Path, Option<Hash>),
+    force: bool,
+    warnings: &mut Vec<String>,
+) -> Result<(), String> {
+    if let Some(work) = work {
+        let content = Hash::from(staged.content_hash());
+        // Looked at only now, since someone may have saved there while the job ran.
+        let replaces = match record::standing(path, work) {
+            Ok(Standing::Current(old) | Standing::Stale(old)) => Some(old),
+            Ok(Standing::Missing) => None,
+            // The very same bytes: only the record was lost.
+            Ok(Standing::Unknown(old)) if old == content => None,
+            _ if force => None,
+            standing => return Err(left_alone(path, standing?)),
+        };
+        record::write(path, work, content, replaces)?;
+    }
+    warnings.append(&mut staged.warnings);
+    staged.commit().map_err(|error| error.to_string())
+}
+
+/// A picture, after the index of its output.
+type Handed = (usize, Arc<Packed>);
+
+/// What a job hands back in place of writing it.
+#[derive(Clone, Default)]
+pub struct Tray(Arc<Mutex<Vec<Handed>>>);
+
+impl Tray {
+    pub fn take(&self) -> Vec<Handed> {
+        std::mem::take(&mut locked(&self.0))
+    }
+}
+
+/// Puts a plan's first `count` outputs on a tray, and the rest in files.
+pub struct Diverted<'a> {
+    pub files: Files<'a>,
+    pub count: usize,
+    pub tray: Tray,
+}
+
+impl Endpoints for Diverted<'_> {
+    fn read(
+        &self,
+        input: usize,
+        warnings: &mut Vec<String>,
+    ) -> Result<(Arc<Packed>, Arc<Metadata>), String> {
+        self.files.read(input, warnings)
+    }
+
+    fn write(
+        &self,
+        file: usize,
+        pictures: &[Arc<Packed>],
+        metadata: &Metadata,
+        warnings: &mut Vec<String>,
+    ) -> Result<(), String> {
+        match file.checked_sub(self.count) {
+            Some(file) => return self.files.write(file, pictures, metadata, warnings),
+            None => locked(&self.tray.0).extend(pictures.iter().map(|it| (file, it.clone()))),
         }
-        warnings.append(&mut staged.warnings);
-        staged.commit().map_err(|error| error.to_string())
+        Ok(())
     }
 }

@@ -1,6 +1,7 @@
 //! Expands files, folders and globs into the list of pictures, in a fixed order.
 
-use crate::io::{self, Format, ReadOptions};
+use super::frames::Numbered;
+use super::item::{Item, extension_of};
 use crate::nodes::declare::Fault;
 use std::collections::HashSet;
 use std::ffi::OsStr;
@@ -12,47 +13,6 @@ const SIDECARS: &str =
     "xmp thm aae lrv db ini json txt xml pp3 dop cos bak tmp part partial crdownload";
 const SYSTEM_FOLDERS: [&str; 4] =
     ["@eaDir", "__MACOSX", "$RECYCLE.BIN", "System Volume Information"];
-
-#[derive(Clone, Debug)]
-pub struct Item {
-    pub path: PathBuf,
-    /// Its folder, below the folder or glob that it was found by.
-    pub below: PathBuf,
-    /// The format of its content, if its extension names none.
-    pub sniffed: Option<Format>,
-    /// Whether the user named this very file.
-    pub named: bool,
-}
-
-impl Item {
-    fn new(path: PathBuf, root: Option<&Path>) -> Self {
-        let extension = extension_of(&path);
-        let is_known =
-            Format::from_extension(extension).is_some() || io::is_foreign_extension(extension);
-        let unlimited = ReadOptions { max_pixels: u64::MAX, ..ReadOptions::default() };
-        let sniffed = (!is_known)
-            .then(|| io::probe(&path, &unlimited).ok())
-            .flatten()
-            .map(|header| header.format);
-        let below =
-            root.and_then(|root| path.parent()?.strip_prefix(root).ok()).unwrap_or(Path::new(""));
-
-        Self { below: below.into(), sniffed, named: root.is_none(), path }
-    }
-
-    /// Pictures that we cannot read count too, so that their jobs say so.
-    fn is_picture(&self) -> bool {
-        self.is_readable_kind() || io::is_foreign_extension(extension_of(&self.path))
-    }
-
-    pub fn is_readable_kind(&self) -> bool {
-        self.sniffed.is_some() || Format::from_extension(extension_of(&self.path)).is_some()
-    }
-}
-
-pub fn extension_of(path: &Path) -> &str {
-    path.extension().and_then(OsStr::to_str).unwrap_or_default()
-}
 
 fn is_hidden(name: &OsStr) -> bool {
     name.as_encoded_bytes().starts_with(b".") || SYSTEM_FOLDERS.iter().any(|folder| name == *folder)
@@ -69,40 +29,19 @@ pub fn is_clutter(path: &Path) -> bool {
 }
 
 /// Nothing is taken from `output_roots` where they lie inside what is searched.
-pub fn expand(
-    inputs: &[PathBuf],
-    recursive: bool,
-    output_roots: &[PathBuf],
-) -> Result<Vec<Item>, Fault> {
+pub fn expand(input: &Path, recursive: bool, output_roots: &[PathBuf]) -> Result<Vec<Item>, Fault> {
     let outputs: Vec<_> = output_roots.iter().filter_map(|root| root.canonicalize().ok()).collect();
-    let mut items = Vec::new();
-    for input in inputs {
-        let found = match input.metadata() {
-            Ok(metadata) if metadata.is_dir() => {
-                walk(input, if recursive { usize::MAX } else { 1 }, &outputs, |_| true)?
-            }
-            Err(_) if is_pattern(input) => glob(input, &outputs)?,
-            // A file that is missing or unreadable fails its own job, unless it is all there is.
-            Err(error) if inputs.len() == 1 => return Err(unreadable(input, error)),
-            _ => vec![Item::new(input.clone(), None)],
-        };
-        items.extend(found);
+    match input.metadata() {
+        Ok(metadata) if metadata.is_dir() => {
+            walk(input, if recursive { usize::MAX } else { 1 }, &outputs, |_| true)
+        }
+        Err(_) if is_pattern(input) => glob(input, &outputs),
+        _ => Ok(vec![Item::new(input.into(), None)]),
     }
-    drop_repeats(&mut items);
-    if items.is_empty() {
-        let places: Vec<_> = inputs.iter().map(|input| input.display().to_string()).collect();
-        let fault = Fault::new(format!("there are no pictures in {}", places.join(", ")));
-        return Err(fault.help("check the path; `--recursive` looks in subfolders"));
-    }
-    Ok(items)
 }
 
 fn is_pattern(input: &Path) -> bool {
     input.to_string_lossy().contains(['*', '?', '['])
-}
-
-fn unreadable(input: &Path, error: std::io::Error) -> Fault {
-    Fault::new(format!("cannot read {}: {error}", input.display())).help("check the path")
 }
 
 pub fn drop_repeats(items: &mut Vec<Item>) {
@@ -114,8 +53,14 @@ pub fn drop_repeats(items: &mut Vec<Item>) {
 pub fn check(input: &Path) -> Result<(), Fault> {
     match input.metadata() {
         Ok(_) => Ok(()),
-        Err(_) if split_glob(input).is_some() => glob(input, &[]).map(drop),
-        Err(error) => Err(unreadable(input, error)),
+        Err(_) if let Some((_, rest, _)) = split_glob(input) => compile(input, rest).map(drop),
+        Err(error) => {
+            let help = match Numbered::of(input) {
+                Some(_) => "check the path; in a sequence's name, write one # for each digit",
+                None => "check the path",
+            };
+            Err(Fault::new(format!("cannot read {}: {error}", input.display())).help(help))
+        }
     }
 }
 
@@ -168,7 +113,8 @@ fn walk(
         match entry {
             Ok(entry) if entry.file_type().is_file() && is_wanted(entry.path()) => {
                 items.extend(
-                    Some(Item::new(entry.into_path(), Some(root))).filter(Item::is_picture),
+                    Some(Item::new(entry.into_path(), Some(root)))
+                        .filter(Item::is_picture_or_video),
                 );
             }
             Ok(_) => {}
@@ -180,7 +126,7 @@ fn walk(
                     .path()
                     .filter(|path| is_wanted(path))
                     .map(|path| Item::new(path.into(), Some(root)));
-                items.extend(lost.filter(|item| item.is_picture() || item.path.is_dir()));
+                items.extend(lost.filter(|item| item.is_picture_or_video() || item.path.is_dir()));
             }
         }
     }
@@ -189,13 +135,7 @@ fn walk(
 
 fn glob(pattern: &Path, outputs: &[PathBuf]) -> Result<Vec<Item>, Fault> {
     let Some((root, rest, depth)) = split_glob(pattern) else { return Ok(Vec::new()) };
-    let glob = glob::Pattern::new(&rest.to_string_lossy()).map_err(|error| {
-        Fault::new(format!(
-            "{} is no file, and as a glob it is wrong: {}",
-            pattern.display(),
-            error.msg
-        ))
-    })?;
+    let glob = compile(pattern, rest)?;
     let options =
         glob::MatchOptions { require_literal_separator: true, ..glob::MatchOptions::new() };
     let matches = |path: &Path| {
@@ -203,4 +143,11 @@ fn glob(pattern: &Path, outputs: &[PathBuf]) -> Result<Vec<Item>, Fault> {
     };
 
     walk(root, depth, outputs, matches)
+}
+
+fn compile(pattern: &Path, rest: &Path) -> Result<glob::Pattern, Fault> {
+    glob::Pattern::new(&rest.to_string_lossy()).map_err(|error| {
+        let (pattern, cause) = (pattern.display(), error.msg);
+        Fault::new(format!("{pattern} is no file, and as a glob it is wrong: {cause}"))
+    })
 }

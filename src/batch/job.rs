@@ -1,18 +1,21 @@
 //! Prepares one job: reads headers, finds what is out of date, and plans it.
 
 use super::destination::OutputFile;
-use super::endpoints::{Files, left_alone};
+use super::endpoints::{Due, Files, left_alone};
+use super::hold::Hold;
 use super::record::{self, Standing};
+use super::source::{self, Source};
 use super::witness::{Witness, blame_file, blame_surroundings};
 use super::{Batch, Item};
 use crate::engine::{Engine, Prepared, Status, Task};
 use crate::graph::plan::{Action, Delivery, Plan, plan};
 use crate::graph::{Graph, Mistakes, Output, Preference};
-use crate::io::{self, FileError, Header};
+use crate::io::{self, FileError};
 use crate::nodes::build::Identity;
 use crate::nodes::declare::Fault;
-use crate::raster::Depth;
+use crate::raster::{Depth, Layout};
 use crate::recipe::Built;
+use crate::video::{self, Clip};
 use blake3::Hash;
 use std::path::PathBuf;
 use std::time::Instant;
@@ -30,13 +33,26 @@ pub struct Note {
     pub mistakes: Option<Mistakes>,
     /// Set in a dry run, for a job that would run: the memory it would need.
     pub planned_bytes: Option<usize>,
+    /// For a video or a whole sequence: how many frames it had.
+    pub frames: Option<usize>,
     pub seconds: f64,
 }
 
 impl Note {
-    fn keep(&mut self, mistakes: impl Into<Mistakes>) -> String {
+    pub(super) fn keep(&mut self, mistakes: impl Into<Mistakes>) -> String {
         self.mistakes.insert(mistakes.into()).to_string()
     }
+}
+
+/// A recipe's graph, with all that it is fed.
+pub(super) struct Work<'a> {
+    pub built: &'a Built,
+    pub sources: &'a [Source],
+    /// Of the sources. Empty if nothing needs them.
+    pub contents: &'a [Hash],
+    pub hold: &'a Hold,
+    /// The video that the first source is a frame of.
+    pub clip: Option<&'a Clip>,
 }
 
 impl Batch {
@@ -46,10 +62,8 @@ impl Batch {
         std::iter::once(item.path.clone()).chain(side).collect()
     }
 
-    pub(super) fn probe(&self, paths: Vec<PathBuf>) -> Result<Vec<(PathBuf, Header)>, FileError> {
-        let probe =
-            |path: PathBuf| io::probe(&path, &self.request.reading).map(|header| (path, header));
-        paths.into_iter().map(probe).collect()
+    pub(super) fn probe(&self, paths: Vec<PathBuf>) -> Result<Vec<Source>, FileError> {
+        paths.into_iter().map(|path| Source::probe(path, &self.request.reading)).collect()
     }
 
     /// What tells the pictures in these files from all others, for the cache.
@@ -68,16 +82,31 @@ impl Batch {
         Ok(files)
     }
 
+    /// The picture files that a picture or a frame makes.
+    pub(super) fn pictures(&self, item: &Item, graph: &Graph) -> Result<Vec<OutputFile>, Fault> {
+        let mut files = self.files(item, graph)?;
+        files.retain(|file| !video::is_video(&file.path));
+        Ok(files)
+    }
+
+    /// The videos that a whole sequence or video makes.
+    pub(super) fn videos(&self, item: &Item, graph: &Graph) -> Result<Vec<OutputFile>, Fault> {
+        let mut files = if item.is_reel() { self.files(item, graph)? } else { Vec::new() };
+        files.retain(|file| video::is_video(&file.path));
+        Ok(files)
+    }
+
     /// A job needs a `witness` to run on an engine that has a cache.
     pub(super) fn prepare<'a>(
         &'a self,
         engine: &Engine,
         item: &Item,
+        hold: &Hold,
         witness: Option<&'a Witness>,
         note: &mut Note,
     ) -> Result<Prepared<'a>, String> {
         let started = Instant::now();
-        let prepared = self.decide(engine, item, witness, note);
+        let prepared = self.decide(engine, item, hold, witness, note);
         note.seconds = started.elapsed().as_secs_f64();
         prepared
     }
@@ -86,74 +115,86 @@ impl Batch {
         &'a self,
         engine: &Engine,
         item: &Item,
+        hold: &Hold,
         witness: Option<&'a Witness>,
         note: &mut Note,
     ) -> Result<Prepared<'a>, String> {
         let sources = self.probe(self.sources(item)).map_err(|error| blame_file(witness, error))?;
-        let layouts = sources.iter().map(|(_, header)| header.layout.clone()).collect();
-        let built = self.recipe.build(&self.input_names, layouts).map_err(|m| note.keep(m))?;
-        let files = self.files(item, &built.graph).map_err(|fault| note.keep(fault))?;
-        note.printed = built.printed.clone();
+        let built = &self.build(source::layouts(&sources), note)?;
+        let files = self.pictures(item, &built.graph).map_err(|fault| note.keep(fault))?;
         note.outputs = files.iter().map(|file| file.path.clone()).collect();
 
         let outside = |error: String| blame_surroundings(witness, error);
-        let contents = match witness.is_some() || files.iter().any(|file| file.recorded) {
-            true => hash_sources(&sources).map_err(outside)?,
+        let contents = match witness.is_some() || self.needs_contents(&files) {
+            true => source::contents(&sources).map_err(outside)?,
             false => Vec::new(),
         };
-        let shared = self.fingerprint(&built, &contents);
-        let mut due = Vec::new();
-        for file in files {
-            self.guard
-                .claim(item, &file.outputs[0].name, &file.path)
-                .map_err(|fault| outside(note.keep(fault)))?;
-            let work = file.recorded.then(|| {
-                let mut hasher = shared.clone();
-                for Output { name, link, .. } in &file.outputs {
-                    hasher.update(
-                        format!("{name} {} {}\n", link.vertex.index(), link.parts.join("."))
-                            .as_bytes(),
-                    );
-                }
-                hasher.finalize()
-            });
-            match work
-                .filter(|_| !self.request.force)
-                .map(|work| record::standing(&file.path, work))
-                .transpose()
-                .map_err(outside)?
-            {
-                Some(Standing::Current(_)) => {}
-                Some(standing @ Standing::Edited) => {
-                    return Err(outside(left_alone(&file.path, standing)));
-                }
-                Some(standing @ Standing::Unknown(_)) if self.request.dry_run => {
-                    return Err(left_alone(&file.path, standing));
-                }
-                _ => due.push((file, work)),
-            }
-        }
+        let work = Work { built, sources: &sources, contents: &contents, hold, clip: None };
+        let due = self.due(item, files, &self.fingerprint(&work), note).map_err(outside)?;
         if due.is_empty() {
             return Ok(Prepared::Settled(Status::Skipped.into()));
         }
-        let plan =
-            self.plan(&built, &sources, &contents, due.iter().map(|(file, _)| file), note)?;
+        let (plan, _) = self.plan(&work, &mut due.iter(), note)?;
         if self.request.dry_run {
             let (bytes, outcome) = engine.rehearse(&plan, self.items.len())?;
             note.planned_bytes = Some(bytes);
             return Ok(Prepared::Settled(outcome));
         }
-        Ok(Prepared::Run(Task {
-            plan,
-            endpoints: Box::new(Files::new(&self.request, sources, due, witness)),
-        }))
+        let endpoints = Box::new(Files::new(&self.request, sources, due, witness));
+        Ok(Prepared::Run(Task { plan, endpoints }))
+    }
+
+    pub(super) fn build(&self, layouts: Vec<Layout>, note: &mut Note) -> Result<Built, String> {
+        let built = self.recipe.build(&self.input_names, layouts).map_err(|m| note.keep(m))?;
+        note.printed = built.printed.clone();
+        Ok(built)
+    }
+
+    /// A forced dry run neither reads a record nor writes one.
+    pub(super) fn needs_contents(&self, files: &[OutputFile]) -> bool {
+        files.iter().any(|file| file.recorded) && !(self.request.dry_run && self.request.force)
+    }
+
+    /// Those of `files` that are not current.
+    pub(super) fn due(
+        &self,
+        item: &Item,
+        files: Vec<OutputFile>,
+        fingerprint: &blake3::Hasher,
+        note: &mut Note,
+    ) -> Result<Vec<Due>, String> {
+        let mut due = Vec::new();
+        for file in files {
+            let claim = self.guard.claim(item, &file.outputs[0].name, &file.path);
+            claim.map_err(|fault| note.keep(fault))?;
+            let work = file.recorded.then(|| {
+                let mut hasher = fingerprint.clone();
+                for Output { name, link, .. } in &file.outputs {
+                    let (vertex, parts) = (link.vertex.index(), link.parts.join("."));
+                    hasher.update(format!("{name} {vertex} {parts}\n").as_bytes());
+                }
+                hasher.finalize()
+            });
+            let compared = work.filter(|_| !self.request.force);
+            // A video takes too long to make only to see whether it comes out the same.
+            let is_hopeless = self.request.dry_run || item.is_reel();
+            match compared.map(|work| record::standing(&file.path, work)).transpose()? {
+                Some(Standing::Current(_)) => {}
+                Some(it @ Standing::Edited) => return Err(left_alone(&file.path, it)),
+                Some(it @ Standing::Unknown(_)) if is_hopeless => {
+                    return Err(left_alone(&file.path, it));
+                }
+                _ => due.push((file, work)),
+            }
+        }
+        Ok(due)
     }
 
     /// Hashes all that a job's outputs depend on.
-    fn fingerprint(&self, built: &Built, contents: &[Hash]) -> blake3::Hasher {
+    pub(super) fn fingerprint(&self, work: &Work) -> blake3::Hasher {
         let mut hasher = blake3::Hasher::new();
-        hasher.update(built.digest().as_bytes());
-        for (content, name) in contents.iter().zip(&self.input_names) {
+        hasher.update(work.built.digest().as_bytes());
+        for (content, name) in work.contents.iter().zip(&self.input_names) {
             hasher.update(name.as_bytes()).update(content.as_bytes());
         }
         let (request, depth) = (&self.request, self.request.depth.map(Depth::name));
@@ -165,51 +206,45 @@ impl Batch {
             request.reading.layer
         ]);
         hasher.update(options.to_string().as_bytes());
+        work.hold.contents.iter().for_each(|content| _ = hasher.update(content.as_bytes()));
         hasher
     }
 
-    fn plan<'a>(
+    /// Also gives the layout of each file's first picture.
+    pub(super) fn plan(
         &self,
-        built: &Built,
-        sources: &[(PathBuf, Header)],
-        contents: &[Hash],
-        files: impl Iterator<Item = &'a OutputFile>,
+        work: &Work,
+        files: &mut dyn Iterator<Item = &Due>,
         note: &mut Note,
-    ) -> Result<Plan, String> {
-        let mut lowering = built.lowering();
-        lowering.contents = self.identities(contents);
+    ) -> Result<(Plan, Vec<Layout>), String> {
+        let (graph, mut lowering) = (&work.built.graph, work.built.lowering());
+        lowering.contents = self.identities(work.contents);
+        work.hold.apply(graph, &mut lowering)?;
         let (mut deliveries, mut write_scratch) = (Vec::new(), Vec::new());
-        for OutputFile { path, outputs, .. } in files {
+        for (OutputFile { path, outputs, .. }, _) in files {
+            let (depth, options) = (self.request.depth, &self.request.video);
+            let storable = |wish: &_| match video::is_video(path) {
+                true => video::storable(path, (wish, depth), work.clip, options),
+                false => io::storable(path, wish, depth).map_err(|error| error.to_string()),
+            };
             let mut layers = Vec::new();
             for Output { name, link, preference, place } in outputs {
                 let value =
-                    lowering.value(&built.graph, link, place.as_ref()).map_err(|m| note.keep(m))?;
-                let storable = |wish: &_| io::storable(path, wish, self.request.depth);
-                layers.push(
-                    Delivery::new(&mut lowering, (name, &value), preference, storable)
-                        .map_err(|e| e.to_string())?,
-                );
+                    lowering.value(graph, link, place.as_ref()).map_err(|m| note.keep(m))?;
+                layers.push(Delivery::new(&mut lowering, (name, &value), preference, storable)?);
             }
-            write_scratch.push(
-                layers.iter().map(|layer| io::write_scratch_bytes(path, &layer.layout)).sum(),
-            );
+            let scratch = layers.iter().map(|layer| io::write_scratch_bytes(path, &layer.layout));
+            write_scratch.push(scratch.sum());
             deliveries.push(layers);
         }
-        let mut plan = plan(&built.graph, &lowering, &deliveries);
+        let mut plan = plan(graph, &lowering, &deliveries);
         for step in &mut plan.steps {
             match step.action {
-                Action::Read { input, .. } => step.scratch = sources[input].1.scratch_bytes,
+                Action::Read { input, .. } => step.scratch = work.sources[input].scratch_bytes,
                 Action::Write { file } => step.scratch = write_scratch[file],
                 _ => {}
             }
         }
-        Ok(plan)
+        Ok((plan, deliveries.iter().map(|layers| layers[0].layout.clone()).collect()))
     }
-}
-
-pub(super) fn hash_sources(sources: &[(PathBuf, Header)]) -> Result<Vec<Hash>, String> {
-    let hash = |(path, _): &(PathBuf, Header)| {
-        record::hash_file(path).map_err(|error| format!("{}: {error}", path.display()))
-    };
-    sources.iter().map(hash).collect()
 }

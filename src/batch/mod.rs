@@ -2,29 +2,38 @@
 
 mod destination;
 mod endpoints;
+pub mod frames;
+mod hold;
 mod inputs;
+mod item;
 mod job;
+mod listing;
 mod open;
 mod record;
+mod reel;
 mod safety;
+mod source;
 mod template;
 mod witness;
 
-pub use inputs::{Item, is_clutter};
+pub use inputs::is_clutter;
+pub use item::{Footage, Item};
 pub use job::Note;
 pub use open::{OpenBatch, Reader};
 pub use witness::{Culprit, Witness};
 
-use crate::engine::{Engine, Outcome};
+use crate::engine::{Engine, Outcome, Status};
 use crate::graph::Mistakes;
 use crate::io::{self, ReadOptions, WriteOptions};
 use crate::nodes::declare::Fault;
 use crate::raster::Depth;
 use crate::recipe::{Built, Recipe};
+use crate::video;
 use destination::Destination;
+use hold::Hold;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 use template::Template;
 
@@ -41,6 +50,11 @@ pub struct Request {
     pub depth: Option<Depth>,
     pub reading: ReadOptions,
     pub writing: WriteOptions,
+    pub video: video::Options,
+    /// Rising. By default, all that there are.
+    pub frames: Option<Vec<u32>>,
+    /// Whether statistics are held, and at which frame if not the middle one.
+    pub hold: Option<Option<u32>>,
     pub force: bool,
     pub dry_run: bool,
     /// This run's share of the jobs: an index from 0, and the number of shares.
@@ -59,6 +73,17 @@ pub struct Batch {
     /// Where the outputs go.
     folders: BTreeSet<PathBuf>,
     pub items: Vec<Item>,
+    /// The items whose statistics are held, in this share or not.
+    pub references: Vec<Item>,
+    /// What was passed over or is missing.
+    pub warnings: Vec<String>,
+}
+
+/// What a running batch tells of an item.
+pub enum News {
+    /// So many of about so many frames are done.
+    Frames(usize, usize),
+    Ended(Box<(Note, Outcome)>),
 }
 
 impl Batch {
@@ -71,13 +96,15 @@ impl Batch {
             side_inputs: request
                 .side_inputs
                 .iter()
-                .map(|(_, path)| Template::new(path))
+                .map(|(_, path)| Template::of_file(path))
                 .collect::<Result<_, _>>()?,
             destination: Destination::new(&request.output)?,
             taps: request.taps.iter().map(tap).collect::<Result<_, Fault>>()?,
             guard: safety::Guard::default(),
             folders: BTreeSet::new(),
             items: Vec::new(),
+            references: Vec::new(),
+            warnings: Vec::new(),
             recipe,
             request,
         })
@@ -89,16 +116,45 @@ impl Batch {
 
     pub fn new(recipe: Recipe, request: Request) -> Result<Self, Mistakes> {
         let mut batch = Self::empty(recipe, request)?;
-        let output_roots: Vec<_> = batch.destinations().filter_map(Destination::root).collect();
-        let items = inputs::expand(&batch.request.inputs, batch.request.recursive, &output_roots);
+        let listing = batch.list();
         // A mistake in the recipe comes before a missing file.
-        let built = batch.rehearse(items.as_deref().unwrap_or_default())?;
-        batch.items = items?;
+        let built = batch.rehearse(listing.as_ref().map_or(&[], |listing| &listing.items))?;
+        listing::Listing {
+            items: batch.items,
+            references: batch.references,
+            warnings: batch.warnings,
+        } = listing?;
+        batch.drop_own_outputs(&built)?;
+        batch.references.extend(batch.reference_of_stills()?);
         batch.check_safety(&built)?;
         if let Some((index, count)) = batch.request.shard {
             batch.items = batch.items.into_iter().skip(index).step_by(count).collect();
         }
         Ok(batch)
+    }
+
+    /// A share of a batch whose items were listed earlier.
+    pub fn of_items(
+        recipe: Recipe,
+        request: Request,
+        items: Vec<Item>,
+        references: Vec<Item>,
+    ) -> Result<Self, Mistakes> {
+        let mut batch = Self { items, references, ..Self::empty(recipe, request)? };
+        batch.check_safety(&batch.rehearse(&batch.items)?)?;
+        Ok(batch)
+    }
+
+    /// The hidden folder that lies beside the outputs, or above them.
+    pub fn own_folder(&self) -> PathBuf {
+        let beside = || self.request.output.parent().filter(|_| self.destination.is_one_file());
+        let root = self.destination.root().or_else(|| beside().map(Path::to_owned));
+        root.unwrap_or_default().join(record::FOLDER)
+    }
+
+    /// Whether a record speaks for this output, be it current or not.
+    pub fn has_made(output: &Path) -> bool {
+        record::exists(output)
     }
 
     /// The graph for stand-in pictures, or, where the recipe refuses those, for a real one.
@@ -110,29 +166,55 @@ impl Batch {
             if result.is_ok() || started.elapsed().as_secs() >= 1 {
                 break;
             }
-            if let Ok(sources) = self.probe(self.sources(item)) {
-                let layouts = sources.into_iter().map(|(_, header)| header.layout).collect();
+            if let Ok(layouts) = self.layouts(item) {
                 result = self.recipe.build(&self.input_names, layouts).and_then(Built::checked);
             }
         }
         result
     }
 
-    /// `report` is called on this thread as each job ends.
-    pub fn run(
-        &self,
-        engine: &Engine,
-        stop: &AtomicBool,
-        mut report: impl FnMut(&Item, Note, Outcome),
-    ) {
+    /// `report` is called on this thread, with the index of an item.
+    pub fn run(&self, engine: &Engine, stop: &AtomicBool, report: &mut dyn FnMut(usize, News)) {
         for folder in self.folders.iter().filter(|_| !self.request.dry_run) {
             clear_leftovers(folder);
         }
-        let prepare =
-            |job: usize, note: &mut Note| self.prepare(engine, &self.items[job], None, note);
-        engine.run(self.items.len(), stop, &prepare, |job, note, outcome| {
-            report(&self.items[job], note, outcome)
+        let (reels, pictures): (Vec<_>, Vec<_>) =
+            (0..self.items.len()).partition(|&index| self.items[index].is_reel());
+        let is_needed = |reference: &&Item| {
+            pictures.iter().any(|&index| self.items[index].pattern() == reference.pattern())
+        };
+        let measure = |reference: &Item| {
+            let sources = self.probe(self.sources(reference)).map_err(|error| error.to_string());
+            sources.and_then(|it| self.measure(engine, it, stop)).map_err(hold::failure)
+        };
+        let holds: Vec<_> = self
+            .references
+            .iter()
+            .filter(is_needed)
+            .map(|it| (it.pattern(), measure(it)))
+            .collect();
+        let unheld = Ok(Hold::default());
+        let prepare = |job: usize, note: &mut Note| {
+            let item = &self.items[pictures[job]];
+            let hold = holds.iter().find(|it| it.0 == item.pattern()).map_or(&unheld, |it| &it.1);
+            self.prepare(engine, item, hold.as_ref()?, None, note)
+        };
+        engine.run(pictures.len(), stop, &prepare, |job, note, outcome| {
+            report(pictures[job], News::Ended(Box::new((note, outcome))))
         });
+        for index in reels.into_iter().take_while(|_| !stop.load(Ordering::Relaxed)) {
+            let (mut note, started) = (Note::default(), Instant::now());
+            let progress = &mut |done, expected| report(index, News::Frames(done, expected));
+            let mut outcome =
+                match self.stream(engine, &self.items[index], stop, &mut note, progress) {
+                    Ok(outcome) => outcome,
+                    // A signal to the whole job ends ffmpeg too.
+                    Err(_) if stop.load(Ordering::Relaxed) => Status::Cancelled.into(),
+                    Err(error) => Status::Failed(error).into(),
+                };
+            outcome.seconds = started.elapsed().as_secs_f64();
+            report(index, News::Ended(Box::new((note, outcome))));
+        }
     }
 }
 

@@ -2,15 +2,17 @@
 
 use super::destination::Destination;
 use super::endpoints::Files;
-use super::job::hash_sources;
+use super::hold::Hold;
+use super::source::{self, Source};
 use super::{Batch, Item, Note, Request, Witness, inputs, record, safety};
 use crate::engine::{Endpoints, Engine, Prepared};
 use crate::graph::{Graph, Mistakes};
-use crate::io::Header;
+
 use crate::nodes::build::Identity;
 use crate::nodes::declare::Fault;
 use crate::raster::Layout;
 use crate::recipe::{Built, Recipe};
+use crate::video;
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
@@ -25,7 +27,7 @@ pub struct OpenBatch {
 
 /// Input files, ready to feed a plan that writes no file.
 pub struct Reader<'a> {
-    pub headers: Vec<Header>,
+    pub headers: Vec<Source>,
     pub contents: Vec<Identity>,
     pub files: Box<dyn Endpoints + 'a>,
 }
@@ -33,6 +35,17 @@ pub struct Reader<'a> {
 impl OpenBatch {
     pub fn new(recipe: Recipe, request: Request) -> Result<Self, Mistakes> {
         let batch = Batch::empty(recipe, request)?;
+        let Request { inputs, frames, hold, video, .. } = &batch.request;
+        let is_footage = inputs.iter().any(|input| video::is_video(input) && !input.is_dir())
+            || batch.destinations().any(Destination::is_video)
+            || (frames.is_some()
+                || hold.is_some()
+                || video.codec.is_some()
+                || video.rate.is_some());
+        if is_footage {
+            let help = "use `selvedge run` for videos, sequences and held statistics";
+            return Err(Fault::new("a watch takes single pictures only").help(help).into());
+        }
         let mut open = Self { batch, graph: Graph::default(), cleared: Mutex::default() };
         open.graph = open.batch.rehearse(&open.items(&[]))?.graph;
         let Batch { request, taps, .. } = &open.batch;
@@ -64,6 +77,8 @@ impl OpenBatch {
             guard: safety::Guard::for_another_recipe(&old.guard),
             folders: BTreeSet::new(),
             items: Vec::new(),
+            references: Vec::new(),
+            warnings: Vec::new(),
         };
         let graph = batch.rehearse(samples)?.graph;
         for (node, _) in &batch.taps {
@@ -91,9 +106,9 @@ impl OpenBatch {
     /// The pictures that are there now, outside the output folders and `avoided`.
     pub fn items(&self, avoided: &[PathBuf]) -> Vec<Item> {
         let (request, avoided) = (self.request(), self.avoided(avoided));
-        let expand =
-            |input| inputs::expand(std::slice::from_ref(input), request.recursive, &avoided);
+        let expand = |input: &PathBuf| inputs::expand(input, request.recursive, &avoided);
         let mut items: Vec<_> = request.inputs.iter().flat_map(expand).flatten().collect();
+        items.retain(|item| !item.is_reel() && (!item.named || item.path.exists()));
         if request.inputs.len() > 1 {
             inputs::drop_repeats(&mut items);
         }
@@ -162,7 +177,7 @@ impl OpenBatch {
         witness: &'a Witness,
         note: &mut Note,
     ) -> Result<Prepared<'a>, String> {
-        self.batch.prepare(engine, item, Some(witness), note)
+        self.batch.prepare(engine, item, &Hold::default(), Some(witness), note)
     }
 
     pub fn reader<'a>(
@@ -172,8 +187,8 @@ impl OpenBatch {
     ) -> Result<Reader<'a>, String> {
         let sources = self.batch.probe(paths).map_err(|error| error.to_string())?;
         Ok(Reader {
-            headers: sources.iter().map(|(_, header)| header.clone()).collect(),
-            contents: self.batch.identities(&hash_sources(&sources)?),
+            headers: sources.clone(),
+            contents: self.batch.identities(&source::contents(&sources)?),
             files: Box::new(Files::new(self.request(), sources, Vec::new(), Some(witness))),
         })
     }

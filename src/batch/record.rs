@@ -45,7 +45,11 @@ pub fn exists(output: &Path) -> bool {
     location(output).exists()
 }
 
-pub fn hash_file(path: &Path) -> std::io::Result<Hash> {
+pub fn hash_input(path: &Path) -> Result<Hash, String> {
+    hash_file(path).map_err(|error| format!("cannot read {}: {error}", path.display()))
+}
+
+fn hash_file(path: &Path) -> std::io::Result<Hash> {
     // Opening a pipe would wait for ever.
     if !path.metadata()?.is_file() {
         return Err(std::io::Error::other("it is not an ordinary file"));

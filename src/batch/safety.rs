@@ -1,9 +1,12 @@
 //! Before any work: no two outputs may share a file, and no output may be an input.
 
+use super::destination::OutputFile;
+use super::item::Footage;
 use super::{Batch, Item, record};
 use crate::graph::Mistakes;
 use crate::nodes::declare::Fault;
 use crate::recipe::Built;
+use crate::video;
 use std::collections::{HashMap, HashSet};
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -126,25 +129,52 @@ impl Guard {
 
 impl Batch {
     pub(super) fn check_safety(&mut self, built: &Built) -> Result<(), Mistakes> {
-        self.drop_own_outputs(built)?;
-        let sources = self.items.iter().flat_map(|item| self.sources(item));
+        let frames = self.items.iter().flat_map(|item| self.known_frames(item));
+        let sources = frames.flat_map(|frame| self.sources(&frame));
         self.guard.protect(sources.chain(self.recipe.files()));
 
-        let mut mistakes = Mistakes::default();
+        let (mut mistakes, mut folders) = (Mistakes::default(), std::mem::take(&mut self.folders));
         // What cannot be read writes nothing, so a raw file may lie beside its JPEG.
         for item in self.items.iter().filter(|item| item.is_readable_kind()) {
-            for file in self.files(item, &built.graph)? {
-                if let Err(fault) = self.guard.claim(item, &file.outputs[0].name, &file.path) {
+            let mut claim = |maker: &Item, file: OutputFile| {
+                if let Err(fault) = self.guard.claim(maker, &file.outputs[0].name, &file.path) {
                     mistakes.add(fault, None);
                 }
-                self.folders.extend(file.path.parent().map(Path::to_owned));
+                folders.extend(file.path.parent().map(Path::to_owned));
+            };
+            self.videos(item, &built.graph)?.into_iter().for_each(|file| claim(item, file));
+            for frame in self.known_frames(item) {
+                for file in self.pictures(&frame, &built.graph)? {
+                    self.check_numbered(&frame, &file)?;
+                    claim(&frame, file);
+                }
             }
         }
+        self.folders = folders;
         mistakes.or(())
     }
 
+    /// A video's length is not known yet, so its first frame stands for the rest.
+    fn known_frames(&self, item: &Item) -> Vec<Item> {
+        match &item.footage {
+            Footage::Sequence(numbers) => numbers.iter().map(|&it| item.frame(it)).collect(),
+            Footage::Video => vec![item.frame(self.request.frames.as_ref().map_or(1, |it| it[0]))],
+            _ => vec![item.clone()],
+        }
+    }
+
+    fn check_numbered(&self, frame: &Item, file: &OutputFile) -> Result<(), Fault> {
+        let is_alone = self.request.frames.as_ref().is_some_and(|frames| frames.len() == 1);
+        if file.is_numbered || is_alone || !video::is_video(&frame.path) {
+            return Ok(());
+        }
+        let (video, picture) = (frame.path.display(), file.path.display());
+        Err(Fault::new(format!("all the frames of {video} would be written to {picture}"))
+            .help("put #### in the name for the frame's number, write a video, or pick one frame with `--frames`"))
+    }
+
     /// Outputs that an earlier run wrote beside their inputs are not inputs themselves.
-    fn drop_own_outputs(&mut self, built: &Built) -> Result<(), Fault> {
+    pub(super) fn drop_own_outputs(&mut self, built: &Built) -> Result<(), Fault> {
         let mut written = HashSet::new();
         for item in &self.items {
             for file in self.files(item, &built.graph)? {

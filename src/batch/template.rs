@@ -1,8 +1,9 @@
-//! Paths with `{stem}`, `{ext}`, `{dir}` and `{output}` in them. Other braces are only text,
-//! and so is whatever a placeholder brings in.
+//! Paths with `{stem}`, `{ext}`, `{dir}`, `{output}` and `####` in them. Other braces are only
+//! text, and so is whatever a placeholder brings in.
 
-use super::inputs::{Item, extension_of};
-use crate::io::Format;
+use super::frames::{Numbered, Place};
+use super::item::Item;
+use crate::io::{Format, ascii_cut};
 use crate::nodes::declare::Fault;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
@@ -26,6 +27,8 @@ const FIELDS: [(&str, Field); 4] = [
 enum Piece {
     Text(OsString),
     Field(Field),
+    /// Only text, unless the item is a frame.
+    Frame(Place),
 }
 
 /// Each component of the path, in pieces.
@@ -42,6 +45,26 @@ impl Template {
             false => pieces(name),
         };
         path.iter().enumerate().map(component).collect::<Result<_, _>>().map(Self)
+    }
+
+    /// For the path of a file, whose name may have a place for a frame's number.
+    pub fn of_file(path: &Path) -> Result<Self, Fault> {
+        let mut template = Self::new(path)?;
+        let place = |(index, piece): (usize, &Piece)| match piece {
+            Piece::Text(text) => Some((index, Numbered::new(text)?)),
+            _ => None,
+        };
+        if let Some(name) = template.0.last_mut().filter(|_| !path.exists())
+            && let Some((at, parts)) = name.iter().enumerate().rev().find_map(place)
+        {
+            let Numbered { before, place, after } = parts;
+            name.splice(at..=at, [Piece::Text(before), Piece::Frame(place), Piece::Text(after)]);
+        }
+        Ok(template)
+    }
+
+    pub fn is_numbered(&self) -> bool {
+        self.0.iter().flatten().any(|piece| matches!(piece, Piece::Frame(_)))
     }
 
     pub fn has_fields(&self) -> bool {
@@ -68,7 +91,9 @@ impl Template {
             let mut part = String::new();
             for piece in pieces {
                 match piece {
-                    Piece::Text(text) => part += &glob::Pattern::escape(&text.to_string_lossy()),
+                    Piece::Text(text) | Piece::Frame(Place { written: text, .. }) => {
+                        part += &glob::Pattern::escape(&text.to_string_lossy())
+                    }
                     Piece::Field(_) if part.ends_with('*') => {}
                     Piece::Field(_) => part.push('*'),
                 }
@@ -85,14 +110,19 @@ impl Template {
     /// `{dir}` is the input's own folder at the start of a path, and elsewhere its folder below
     /// the one that was searched. `{ext}` is that of `format`, if the recipe prefers one.
     pub fn fill(&self, item: &Item, output: &str, format: Option<Format>) -> PathBuf {
-        let mut path = PathBuf::new();
+        let (mut path, stem) = (PathBuf::new(), item.stem(self.is_numbered()));
         for (index, pieces) in self.0.iter().enumerate() {
             let mut name = OsString::new();
             for piece in pieces {
+                let digits;
                 name.push(match piece {
                     Piece::Text(text) => text.as_os_str(),
-                    Piece::Field(Field::Stem) => stem(item),
-                    Piece::Field(Field::Extension) => extension(item, format).as_ref(),
+                    Piece::Frame(place) => {
+                        digits = item.number().map(|number| place.filled(number));
+                        digits.as_ref().map_or(&*place.written, OsStr::new)
+                    }
+                    Piece::Field(Field::Stem) => &stem,
+                    Piece::Field(Field::Extension) => item.extension(format).as_ref(),
                     Piece::Field(Field::Output) => output.as_ref(),
                     Piece::Field(Field::Folder) if index == 0 => {
                         item.path.parent().map_or(OsStr::new(""), Path::as_os_str)
@@ -106,28 +136,9 @@ impl Template {
     }
 }
 
-/// What is no picture's extension stays part of the name, as in `scan.001`.
-pub fn stem(item: &Item) -> &OsStr {
-    if item.sniffed.is_some() { item.path.file_name() } else { item.path.file_stem() }
-        .unwrap_or_default()
-}
-
-pub fn extension(item: &Item, preferred: Option<Format>) -> &str {
-    let own = extension_of(&item.path);
-    match (preferred, Format::from_extension(own)) {
-        (Some(preferred), own) if Some(preferred) != own => preferred.extension(),
-        (_, Some(_)) => own,
-        _ => item.sniffed.unwrap_or(Format::Png).extension(),
-    }
-}
-
 fn pieces(name: &OsStr) -> Result<Vec<Piece>, Fault> {
     let bytes = name.as_encoded_bytes();
-    let text = |from: usize, to: usize| {
-        // SAFETY: every cut is at an end of `name` or next to an ASCII brace, where an `OsStr`'s
-        // encoded bytes may be split.
-        Piece::Text(unsafe { OsStr::from_encoded_bytes_unchecked(&bytes[from..to]) }.into())
-    };
+    let text = |from: usize, to: usize| Piece::Text(ascii_cut(name, from..to));
     let (mut pieces, mut done) = (Vec::new(), 0);
     for open in (0..bytes.len()).filter(|&at| bytes[at] == b'{') {
         let letters =
@@ -160,7 +171,7 @@ mod tests {
     use proptest::prelude::*;
 
     fn fill(template: &str, path: &str) -> PathBuf {
-        let item = Item { path: path.into(), below: "trip".into(), sniffed: None, named: false };
+        let item = Item { below: "trip".into(), ..Item::new(path.into(), None) };
         Template::new(template.as_ref()).unwrap().fill(&item, "base", None)
     }
 

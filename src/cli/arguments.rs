@@ -1,16 +1,18 @@
 //! The definition of the command line.
 
-use crate::batch::Request;
+use crate::batch::{Request, frames};
 use crate::engine::memory;
 use crate::graph::{Binding, Mistakes};
-use crate::io::{ReadOptions, WriteOptions};
+use crate::io::{ReadOptions, WriteOptions, ascii_cut};
 use crate::nodes::declare::Arg;
 use crate::raster::Depth;
-use crate::recipe::{Recipe, preset};
+use crate::recipe::{Disk, Recipe, preset};
+use crate::video::{self, Codec, Rate};
 use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsString;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 #[derive(Parser)]
 #[command(
@@ -26,10 +28,15 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Run a recipe over pictures
+    /// Run a recipe over pictures, sequences and videos
     Run(Box<RunArguments>),
     /// Keep outputs current as pictures arrive and the recipe changes
     Watch(Box<super::watch::WatchArguments>),
+    /// Run a recipe as a Slurm job array
+    Submit(Box<super::submit::SubmitArguments>),
+    /// Do one task of a submission
+    #[command(hide = true)]
+    Task(super::submit::TaskArguments),
     /// Report every mistake in a recipe, without touching a pixel
     Check(RecipeArguments),
     /// Print a recipe's graph
@@ -101,10 +108,10 @@ pub enum Device {
 pub struct RunArguments {
     #[command(flatten)]
     pub recipe: RecipeArguments,
-    /// Files, folders or globs
+    /// Files, folders, globs, or sequences such as shot.####.exr
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
-    /// A file, a folder ending in /, or a template with {stem}, {ext}, {dir} and {output}
+    /// A file, a folder ending in /, or a template with {stem}, {ext}, {dir}, {output} and ####
     #[arg(short, long)]
     output: PathBuf,
     /// Feed another of the recipe's inputs; PATH may be a template
@@ -121,7 +128,7 @@ pub struct RunArguments {
     #[arg(long, help_heading = "Files", value_parser = PossibleValuesParser::new(Depth::ALL.map(Depth::name))
         .try_map(|name| Depth::from_name(&name).ok_or("not a depth")))]
     depth: Option<Depth>,
-    /// For JPEG and WebP, from 1 to 100 [default: 92]
+    /// For JPEG, WebP and video, from 1 to 100 [default: 92]
     #[arg(long, value_name = "N", help_heading = "Files", value_parser = value_parser!(u8).range(1..=100))]
     quality: Option<u8>,
     /// Drop EXIF, XMP and IPTC, location included
@@ -136,6 +143,20 @@ pub struct RunArguments {
     /// Redo current outputs, and replace files that Selvedge did not write
     #[arg(long, help_heading = "Files")]
     force: bool,
+
+    /// The frames to take, such as 1001-1100 or 1,5-9,20-40x2 [default: all]
+    #[arg(long, value_name = "LIST", help_heading = "Sequences and video", value_parser = |text: &str| frames::parse(text).map(Arc::<[u32]>::from))]
+    frames: Option<Arc<[u32]>>,
+    /// Measure the recipe's statistics on one frame, and use them for all [default: the middle one]
+    #[arg(long, value_name = "FRAME", help_heading = "Sequences and video", require_equals = true)]
+    hold_stats: Option<Option<u32>>,
+    /// The rate of a video that is made from a sequence [default: 24]
+    #[arg(long, value_name = "RATE", help_heading = "Sequences and video", value_parser = Rate::parse)]
+    fps: Option<Rate>,
+    /// The outputs' video codec [default: the input's, or else h264]
+    #[arg(long, help_heading = "Sequences and video", value_parser = PossibleValuesParser::new(Codec::ALL.map(Codec::name))
+        .try_map(|name| Codec::from_name(&name).ok_or("not a codec")))]
+    codec: Option<Codec>,
 
     /// Where nodes run
     #[arg(long, value_enum, default_value = "auto", help_heading = "Running")]
@@ -165,16 +186,20 @@ pub struct RunArguments {
 
 impl RecipeArguments {
     pub fn load(&self) -> Result<Recipe, Mistakes> {
-        let mut recipe = Recipe::open(&self.recipe)?;
-        self.settings()?.into_iter().for_each(|setting| recipe.set(setting));
+        self.load_from(Disk::live())
+    }
+
+    pub fn load_from(&self, disk: Arc<Disk>) -> Result<Recipe, Mistakes> {
+        let mut recipe = Recipe::open_on(disk.clone(), &self.recipe)?;
+        self.settings(&disk)?.into_iter().for_each(|setting| recipe.set(setting));
         Ok(recipe)
     }
 
     /// Later ones override earlier ones.
-    pub fn settings(&self) -> Result<Vec<Binding>, Mistakes> {
+    pub fn settings(&self, disk: &Disk) -> Result<Vec<Binding>, Mistakes> {
         let mut settings = Vec::new();
         for file in &self.params {
-            settings.extend(preset::read(file)?);
+            settings.extend(preset::read(disk, file)?);
         }
         for (name, value) in &self.set {
             settings.push(Binding::new(name, Arg::Text(value.clone()), None));
@@ -197,6 +222,9 @@ impl RunArguments {
                 layer: self.layer.clone(),
             },
             writing: WriteOptions { quality: self.quality, strip: self.strip },
+            video: video::Options { codec: self.codec, rate: self.fps },
+            frames: self.frames.as_deref().map(Vec::from),
+            hold: self.hold_stats,
             force: self.force,
             dry_run: self.dry_run,
             shard: self.shard,
@@ -216,8 +244,7 @@ fn named_path(text: OsString) -> Result<(String, PathBuf), &'static str> {
         .position(|&byte| byte == b'=')
         .filter(|at| at + 1 < bytes.len())
         .ok_or("write it as NAME=PATH")?;
-    // SAFETY: the cut is just after an ASCII `=`, where an `OsStr`'s encoded bytes may be split.
-    let path = PathBuf::from(unsafe { OsStr::from_encoded_bytes_unchecked(&bytes[at + 1..]) });
+    let path = PathBuf::from(ascii_cut(&text, at + 1..bytes.len()));
     // Not every shell expands a `~` that follows `=`.
     let in_home =
         path.strip_prefix("~").ok().and_then(|rest| Some(std::env::home_dir()?.join(rest)));

@@ -6,9 +6,11 @@ mod diagnostics;
 mod inspect;
 mod report;
 mod run;
+mod submit;
 mod watch;
 
 use crate::graph::Mistakes;
+use crate::nodes::declare::Fault;
 use arguments::{Cli, Command};
 use clap::{CommandFactory, Parser};
 use std::io::Write;
@@ -41,6 +43,8 @@ fn dispatch(command: Command) -> Result<u8, Mistakes> {
     let text = match command {
         Command::Run(arguments) => return run::run(*arguments),
         Command::Watch(arguments) => return watch::watch(*arguments),
+        Command::Submit(arguments) => return submit::submit(*arguments),
+        Command::Task(arguments) => return submit::task(arguments),
         Command::Check(recipe) => inspect::check(&recipe)?,
         Command::Graph { recipe, format, like, side_inputs } => {
             inspect::graph(&recipe, format, like.as_deref(), &side_inputs)?
@@ -56,14 +60,23 @@ fn dispatch(command: Command) -> Result<u8, Mistakes> {
             drop(clap_mangen::Man::new(Cli::command().flatten_help(true)).render(out))
         }),
     };
-    // A closed pipe means that the reader has seen enough.
-    match std::io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(
-            crate::nodes::declare::Fault::new(format!("cannot write to standard output: {error}"))
-                .into(),
-        ),
-        _ => Ok(0),
+    print(text.as_bytes())?;
+    Ok(0)
+}
+
+fn print(bytes: &[u8]) -> Result<(), Fault> {
+    match std::io::stdout().write_all(bytes) {
+        // A closed pipe means that the reader has seen enough.
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Fault::new(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
     }
+}
+
+/// Writes a line to standard error.
+fn say(line: &str) {
+    let _ = writeln!(std::io::stderr(), "{}", diagnostics::printable(line));
 }
 
 fn captured(write: impl FnOnce(&mut Vec<u8>)) -> String {

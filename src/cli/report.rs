@@ -2,12 +2,17 @@
 
 use super::arguments::RunArguments;
 use super::diagnostics::{printable, render};
-use crate::batch::{Item, Note};
+use super::{INTERRUPTED, SOME_JOB_FAILED};
+use crate::batch::{Batch, Item, Note};
 use crate::engine::{Outcome, Status, memory};
 use indicatif::{ProgressBar, ProgressStyle};
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 use std::io::Write;
 use std::time::Instant;
+
+/// The bar counts in parts of a job, so that a video moves it frame by frame.
+const PARTS: u64 = 10_000;
 
 pub struct Reporter {
     json: bool,
@@ -16,48 +21,85 @@ pub struct Reporter {
     bar: ProgressBar,
     started: Instant,
     jobs: usize,
-    done: usize,
-    skipped: usize,
-    failed: usize,
+    /// By [`Tally`].
+    counts: [usize; 3],
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Tally {
+    Done,
+    Skipped,
+    Failed,
+}
+
+/// All that is shown of a job, here or on the machine that waits for it.
+#[derive(Serialize, Deserialize)]
+pub struct Entry {
+    input: String,
+    tally: Tally,
+    /// For standard error.
+    remarks: String,
+    /// For standard output.
+    listing: String,
 }
 
 impl Reporter {
-    pub fn new(jobs: usize, arguments: &RunArguments) -> Self {
-        let &RunArguments { json, quiet, dry_run, .. } = arguments;
+    pub fn new(batch: &Batch, arguments: &RunArguments) -> Self {
+        let (&RunArguments { json, quiet, dry_run, .. }, jobs) = (arguments, batch.items.len());
         // The bar draws only on a terminal.
-        let bar = if quiet { ProgressBar::hidden() } else { ProgressBar::new(jobs as u64) };
-        let style = ProgressStyle::with_template("{bar:30} {pos}/{len}, {eta} left  {wide_msg}");
+        let bar = if quiet { ProgressBar::hidden() } else { ProgressBar::new(PARTS * jobs as u64) };
+        let style = ProgressStyle::with_template("{bar:30} {prefix}, {eta} left  {wide_msg}");
         bar.set_style(style.expect("the template is valid"));
-        bar.tick();
-        Self {
-            json,
-            quiet,
-            dry_run,
-            bar,
-            started: Instant::now(),
-            jobs,
-            done: 0,
-            skipped: 0,
-            failed: 0,
+        let reporter =
+            Self { json, quiet, dry_run, bar, started: Instant::now(), jobs, counts: [0; 3] };
+        for warning in batch.warnings.iter().filter(|_| !quiet) {
+            reporter.say(&format!("warning: {warning}"));
         }
+        reporter.advance(0, "");
+        reporter
     }
 
-    pub fn job(&mut self, item: &Item, note: &Note, outcome: &Outcome) {
-        let (count, status, error) = match &outcome.status {
-            Status::Done => (&mut self.done, "done", None),
-            Status::Skipped if note.planned_bytes.is_some() => (&mut self.done, "skipped", None),
-            Status::Skipped => (&mut self.skipped, "skipped", None),
-            Status::Failed(error) => (&mut self.failed, "failed", Some(error)),
-            Status::Cancelled => return,
+    pub fn say(&self, line: &str) {
+        self.bar.suspend(|| super::say(line));
+    }
+
+    fn ended(&self) -> usize {
+        self.counts.iter().sum()
+    }
+
+    fn advance(&self, parts: u64, message: &str) {
+        self.bar.set_prefix(format!("{}/{}", self.ended(), self.jobs));
+        self.bar.set_message(printable(message));
+        self.bar.set_position(PARTS * self.ended() as u64 + parts);
+    }
+
+    pub fn frames(&self, item: &Item, done: usize, expected: usize) {
+        let parts = PARTS * done as u64 / expected.max(done).max(1) as u64;
+        self.advance(parts, &format!("frame {done} of {}", item.path.display()));
+    }
+
+    /// `None` for a job that was cancelled.
+    pub fn entry(&self, item: &Item, note: &Note, outcome: &Outcome) -> Option<Entry> {
+        let (tally, status, error) = match &outcome.status {
+            Status::Done => (Tally::Done, "done", None),
+            Status::Skipped if note.planned_bytes.is_some() => (Tally::Done, "skipped", None),
+            Status::Skipped => (Tally::Skipped, "skipped", None),
+            Status::Failed(error) => (Tally::Failed, "failed", Some(error)),
+            Status::Cancelled => return None,
         };
-        *count += 1;
-        let input = item.path.to_string_lossy();
+        let input = item.path.to_string_lossy().into_owned();
         let remarks = remarks(&input, note, outcome, error, self.quiet);
         let listing = match self.json {
             true => format!("{}\n", as_json(&input, note, outcome, status, error)),
             false if self.dry_run && error.is_none() => planned(&input, note, outcome),
             false => String::new(),
         };
+        Some(Entry { input, tally, remarks, listing })
+    }
+
+    pub fn show(&mut self, Entry { input, tally, remarks, listing }: &Entry) {
+        self.counts[*tally as usize] += 1;
         if !remarks.is_empty() || !listing.is_empty() {
             // A reader that has gone away must not stop the batch.
             self.bar.suspend(|| {
@@ -65,27 +107,30 @@ impl Reporter {
                 let _ = std::io::stdout().write_all(listing.as_bytes());
             });
         }
-        self.bar.set_message(printable(&input));
-        self.bar.inc(1);
+        self.advance(0, input);
     }
 
-    /// Prints the summary, and returns how many jobs failed.
-    pub fn close(self) -> usize {
+    /// Prints the summary, and returns the exit status.
+    pub fn close(self, was_interrupted: bool) -> u8 {
         self.bar.finish_and_clear();
-        let Self { done, skipped, failed, .. } = self;
+        let [done, skipped, failed] = self.counts;
         let (verb, seconds) =
             (if self.dry_run { "to do" } else { "done" }, self.started.elapsed().as_secs_f64());
-        let rest = match self.jobs - done - skipped - failed {
+        let left = self.jobs.saturating_sub(self.ended());
+        let rest = match left {
             0 => String::new(),
-            left => format!("; interrupted with {left} left, which the same command will finish"),
+            _ => format!("; interrupted with {left} left, which the same command will finish"),
         };
         if !self.quiet {
-            let _ = writeln!(
-                std::io::stderr(),
+            super::say(&format!(
                 "{done} {verb}, {skipped} skipped as current, {failed} failed in {seconds:.2} s{rest}"
-            );
+            ));
         }
-        failed
+        match failed + left {
+            _ if was_interrupted => INTERRUPTED,
+            0 => 0,
+            _ => SOME_JOB_FAILED,
+        }
     }
 }
 
@@ -130,7 +175,7 @@ pub fn as_json(
         step.transferred.into_iter().for_each(|bytes| node["bytes"] = bytes.into());
         node
     });
-    json!({
+    let mut job = json!({
         "input": input,
         "outputs": note.outputs.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
         "status": status,
@@ -138,7 +183,9 @@ pub fn as_json(
         "warnings": outcome.warnings,
         "seconds": rounded(note.seconds + outcome.seconds),
         "nodes": nodes.collect::<Vec<_>>(),
-    })
+    });
+    note.frames.into_iter().for_each(|frames| job["frames"] = frames.into());
+    job
 }
 
 fn planned(input: &str, note: &Note, outcome: &Outcome) -> String {

@@ -1,9 +1,9 @@
 //! The `run` command.
 
+use super::INTERRUPTED;
 use super::arguments::RunArguments;
-use super::report::Reporter;
-use super::{INTERRUPTED, SOME_JOB_FAILED};
-use crate::batch::Batch;
+use super::report::{Entry, Reporter};
+use crate::batch::{Batch, News};
 use crate::graph::Mistakes;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -11,21 +11,42 @@ static STOP: AtomicBool = AtomicBool::new(false);
 
 pub fn run(arguments: RunArguments) -> Result<u8, Mistakes> {
     let batch = Batch::new(arguments.recipe.load()?, arguments.request())?;
-    let (engine, timeline) = super::devices::engine(&arguments)?;
-    // The first signal lets running steps end; a second one does not wait. Without the handler
-    // a signal simply ends the process, which leaves no partial file either.
+    stop_on_signal();
+    run_batch(&batch, &arguments, &mut |_, _| {})
+}
+
+/// Returns the exit status. `ended` gets each job that ends, with the index of its item.
+pub fn run_batch(
+    batch: &Batch,
+    arguments: &RunArguments,
+    ended: &mut dyn FnMut(usize, &Entry),
+) -> Result<u8, Mistakes> {
+    let (engine, timeline) = super::devices::engine(arguments)?;
+    let mut reporter = Reporter::new(batch, arguments);
+    batch.run(&engine, &STOP, &mut |index, news| match news {
+        News::Frames(done, expected) => reporter.frames(&batch.items[index], done, expected),
+        News::Ended(ending) => {
+            if let Some(entry) = reporter.entry(&batch.items[index], &ending.0, &ending.1) {
+                reporter.show(&entry);
+                ended(index, &entry);
+            }
+        }
+    });
+    let status = reporter.close(is_stopped());
+    timeline.save()?;
+    Ok(status)
+}
+
+/// The first signal lets running steps end; a second one does not wait. Without the handler
+/// a signal simply ends the process, which leaves no partial file either.
+pub fn stop_on_signal() {
     let _ = ctrlc::set_handler(|| {
         if STOP.swap(true, Ordering::Relaxed) {
             std::process::exit(INTERRUPTED.into());
         }
     });
-    let mut reporter = Reporter::new(batch.items.len(), &arguments);
-    batch.run(&engine, &STOP, |item, note, outcome| reporter.job(item, &note, &outcome));
-    let failed = reporter.close();
-    timeline.save()?;
-    Ok(match (failed, STOP.load(Ordering::Relaxed)) {
-        (_, true) => INTERRUPTED,
-        (0, _) => 0,
-        _ => SOME_JOB_FAILED,
-    })
+}
+
+pub fn is_stopped() -> bool {
+    STOP.load(Ordering::Relaxed)
 }

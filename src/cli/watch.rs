@@ -7,6 +7,7 @@ use super::report::{as_json, remarks};
 use crate::engine::{Status, memory};
 use crate::graph::Mistakes;
 use crate::nodes::declare::Fault;
+use crate::recipe::Disk;
 use crate::watch::{Ending, Event, Options, Watch};
 use clap::Args;
 use serde_json::{Value, json};
@@ -67,7 +68,7 @@ pub fn watch(arguments: WatchArguments) -> Result<u8, Mistakes> {
     let watch = Watch::new(Options {
         recipe: recipe.recipe.clone(),
         presets: recipe.params.clone(),
-        settings: Box::new(move || recipe.settings()),
+        settings: Box::new(move || recipe.settings(&Disk::live())),
         request,
         // Some shares keep times only to two seconds, and a second change within them is unseen.
         settle: arguments.settle.unwrap_or(Duration::from_millis(if poll { 2000 } else { 500 })),

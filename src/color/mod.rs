@@ -1,5 +1,6 @@
 //! What an image's numbers mean: spaces, primaries and transfer curves.
 
+pub mod codes;
 mod curve;
 pub mod icc;
 pub mod matrix;

@@ -13,7 +13,7 @@ mod station;
 mod trace;
 
 pub use devices::Choice;
-pub use scheduler::{Engine, Prepared, Task};
+pub use scheduler::{Engine, OVERHEAD, Prepared, Task};
 pub use trace::Trace;
 
 use crate::graph::plan::{Plan, Step};
@@ -98,7 +98,7 @@ fn contained<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
     })
 }
 
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

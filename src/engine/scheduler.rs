@@ -18,7 +18,7 @@ use std::sync::mpsc::channel;
 use std::time::Instant;
 
 /// The program itself, its stacks and the allocator's slack.
-const OVERHEAD: usize = 24 << 20;
+pub const OVERHEAD: usize = 24 << 20;
 
 pub struct Task<'a> {
     pub plan: Plan,
@@ -32,7 +32,7 @@ pub enum Prepared<'a> {
 }
 
 pub struct Engine {
-    pool: ThreadPool,
+    pool: Arc<ThreadPool>,
     memory: usize,
     cache: Option<Arc<Cache>>,
     devices: Devices,
@@ -45,12 +45,25 @@ impl Engine {
         let pool = ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).stack_size(8 << 20);
         let pool = pool.build().map_err(|error| format!("cannot start the threads: {error}"))?;
         let memory = memory.unwrap_or_else(memory::default_budget);
-        Ok(Self { pool, memory, cache: None, devices: Devices::default(), trace: None })
+        Ok(Self::plain(Arc::new(pool), memory))
+    }
+
+    fn plain(pool: Arc<ThreadPool>, memory: usize) -> Self {
+        Self { pool, memory, cache: None, devices: Devices::default(), trace: None }
+    }
+
+    /// The same threads and memory, for results that must not depend on where a step is placed.
+    pub fn on_cpu(&self) -> Self {
+        Self::plain(self.pool.clone(), self.memory)
+    }
+
+    pub fn threads(&self) -> usize {
+        self.pool.current_num_threads()
     }
 
     /// Without this, everything runs on the CPU.
     pub fn with_devices(self, choice: Choice) -> Result<Self, String> {
-        Ok(Self { devices: Devices::new(choice, self.pool.current_num_threads())?, ..self })
+        Ok(Self { devices: Devices::new(choice, self.threads())?, ..self })
     }
 
     pub fn with_trace(self, trace: Option<Arc<Trace>>) -> Self {
@@ -80,6 +93,20 @@ impl Engine {
         count: usize,
         stop: &'a AtomicBool,
         prepare: &'a (impl Fn(usize, &mut T) -> Result<Prepared<'a>, String> + Sync),
+        report: impl FnMut(usize, T, Outcome),
+    ) {
+        self.stream(count, |job| job < count, stop, prepare, report);
+    }
+
+    /// As [`Self::run`], for about `expected` jobs that come one by one. `admits` says, on the
+    /// calling thread, whether the next job can start now. It is asked again when a job ends,
+    /// and its "no" with no job open ends the run.
+    pub fn stream<'a, T: Default + Send + 'a>(
+        &self,
+        expected: usize,
+        mut admits: impl FnMut(usize) -> bool,
+        stop: &'a AtomicBool,
+        prepare: &'a (dyn Fn(usize, &mut T) -> Result<Prepared<'a>, String> + Sync),
         mut report: impl FnMut(usize, T, Outcome),
     ) {
         let (events, inbox) = channel();
@@ -91,7 +118,7 @@ impl Engine {
                 let mut lanes = Lanes::new(threads, scope);
                 loop {
                     // While jobs are on a GPU, others keep the threads busy.
-                    let most_running = self.pool.current_num_threads() + 2 * self.devices.count();
+                    let most_running = self.threads() + 2 * self.devices.count();
                     // A few jobs stand prepared, so that a thread that comes free has work at once.
                     let most_open = 2 * most_running + 1;
                     while let Some((index, note, task, assignment)) =
@@ -118,7 +145,7 @@ impl Engine {
                         };
                         job.start(scope);
                     }
-                    while next < count && open < most_open && !stop.load(Ordering::Relaxed) {
+                    while open < most_open && !stop.load(Ordering::Relaxed) && admits(next) {
                         let (job, events) = (next, events.clone());
                         (next, open) = (next + 1, open + 1);
                         scope.spawn(move |_| {
@@ -141,7 +168,11 @@ impl Engine {
                             let booked = waiting.iter().map(|entry| entry.3.booking);
                             let booked: Vec<_> =
                                 booked.chain(running.iter().map(|it| it.2)).collect();
-                            match self.assign(&task.plan, count - job, &booked) {
+                            match self.assign(
+                                &task.plan,
+                                expected.saturating_sub(job).max(1),
+                                &booked,
+                            ) {
                                 Ok(assignment) => {
                                     waiting.push_back((job, note, task, assignment));
                                     continue;

@@ -47,6 +47,14 @@ impl Lowering {
         self.follow(link, place)
     }
 
+    /// Gives a statistic its value, so that nothing is computed for it.
+    pub fn hold(&mut self, graph: &Graph, statistic: NodeIndex, value: f32) {
+        let label = graph.vertex(statistic).name.clone();
+        self.builder.author = Author { name: label.clone(), op: "held" };
+        let value = Value { label, ..Value::scalar(self.builder.measured(value)) };
+        self.values.insert(statistic, Ok(value));
+    }
+
     /// Lowers every node, needed or not, and reports all that is wrong.
     pub fn check(&mut self, graph: &Graph) -> Result<(), Mistakes> {
         let mut mistakes = Mistakes::default();

@@ -32,9 +32,7 @@ impl Staged {
         path: &Path,
         produce: impl FnOnce(&mut dyn Write) -> Result<()>,
     ) -> Result<Self> {
-        let folder = path.parent().filter(|p| !p.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        fs::create_dir_all(folder)?;
-        let temporary = locked_temporary(folder)?;
+        let temporary = locked_temporary(path)?;
         let hashing = Hashing { file: temporary.as_file(), hasher: blake3::Hasher::new() };
         let mut sink = BufWriter::with_capacity(64 << 10, hashing);
         produce(&mut sink)?;
@@ -56,6 +54,37 @@ impl Staged {
     }
 }
 
+/// An empty temporary file beside a path, for another program to fill. Dropping it removes it.
+pub struct Reserved {
+    temporary: NamedTempFile,
+    path: PathBuf,
+}
+
+impl Reserved {
+    pub fn new(path: &Path) -> Result<Self, FileError> {
+        guarded(path, || {
+            let temporary = locked_temporary(path)?;
+            // There a lock would shut the other program out, and its open handle protects the file.
+            if cfg!(windows) {
+                temporary.as_file().unlock()?;
+            }
+            Ok(Self { temporary, path: path.to_owned() })
+        })
+    }
+
+    pub fn temporary_path(&self) -> &Path {
+        self.temporary.path()
+    }
+
+    pub fn filled(self) -> Result<Staged, FileError> {
+        let Self { temporary, path } = self;
+        let hash = guarded(&path, || {
+            Ok(blake3::Hasher::new().update_reader(temporary.as_file())?.finalize().into())
+        })?;
+        Ok(Staged { warnings: Vec::new(), temporary, path, hash })
+    }
+}
+
 struct Hashing<'a> {
     file: &'a File,
     hasher: blake3::Hasher,
@@ -74,7 +103,9 @@ impl Write for Hashing<'_> {
     }
 }
 
-fn locked_temporary(folder: &Path) -> io::Result<NamedTempFile> {
+fn locked_temporary(beside: &Path) -> io::Result<NamedTempFile> {
+    let folder = beside.parent().filter(|p| !p.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    fs::create_dir_all(folder)?;
     let mut builder = tempfile::Builder::new();
     builder.prefix(PREFIX).suffix(SUFFIX).rand_bytes(12);
     loop {

@@ -33,6 +33,7 @@ const FOREIGN_EXTENSIONS: &str = "heic heif hif avif jxl jp2 j2k jxr gif psd psb
     mrw kdc dcr raw";
 
 pub(super) const CAMERA_RAW: &str = "a camera raw file";
+const VIDEO: &str = "a video";
 
 /// An offset, the bytes found there, and what they give away.
 const FOREIGN_SIGNATURES: &[(usize, &[u8], &str)] = &[
@@ -41,7 +42,9 @@ const FOREIGN_SIGNATURES: &[(usize, &[u8], &str)] = &[
     (4, b"ftyphe", "a HEIC picture"),
     (4, b"ftypmif1", "a HEIC or AVIF picture"),
     (4, b"ftypmsf1", "a HEIC picture"),
-    (4, b"ftyp", "a video"),
+    (4, b"ftyp", VIDEO),
+    (0, b"\x1a\x45\xdf\xa3", VIDEO),
+    (8, b"AVI ", VIDEO),
     (4, b"JXL ", "a JPEG XL picture"),
     (0, b"\xff\x0a", "a JPEG XL picture"),
     (4, b"jP  ", "a JPEG 2000 picture"),
@@ -101,6 +104,11 @@ impl Format {
         match (format, foreign, head) {
             (Some(format), ..) => Ok(format),
             // Several raw formats begin as a TIFF does.
+            (_, Some((.., VIDEO)), _) => Err(Fault::Refused(
+                "this is a video, where a picture is needed; `selvedge run` takes it under a \
+                 video's extension, and with other videos or a sequence"
+                    .into(),
+            )),
             (_, Some((.., name)), _) => Err(unsupported(name)),
             (.., [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..]) => Ok(Self::Tiff),
             _ => Err(Fault::Refused(format!(

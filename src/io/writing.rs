@@ -17,6 +17,12 @@ pub struct WriteOptions {
     pub strip: bool,
 }
 
+impl WriteOptions {
+    pub fn quality_or_default(&self) -> u8 {
+        self.quality.unwrap_or(DEFAULT_QUALITY).clamp(1, 100)
+    }
+}
+
 /// What an encoder works from.
 pub(super) struct Request<'a> {
     pub picture: &'a Packed,
@@ -28,7 +34,7 @@ pub(super) struct Request<'a> {
 
 impl Request<'_> {
     pub fn quality_or_default(&self) -> u8 {
-        self.quality.unwrap_or(DEFAULT_QUALITY).clamp(1, 100)
+        WriteOptions { quality: self.quality, strip: false }.quality_or_default()
     }
 }
 

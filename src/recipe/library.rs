@@ -1,6 +1,6 @@
 //! Finds recipes, by path, then on `SELVEDGE_PATH`, then built in, and reads each once.
 
-use super::{Interface, builtin, script, text, yaml};
+use super::{Disk, Interface, builtin, script, text, yaml};
 use crate::graph::{Mistakes, Place, Source};
 use crate::nodes::declare::{Fault, Node};
 use crate::nodes::registry;
@@ -33,7 +33,7 @@ pub enum Callee {
 }
 
 pub struct Library {
-    search_path: Vec<PathBuf>,
+    disk: Arc<Disk>,
     loaded: Mutex<HashMap<PathBuf, Arc<Definition>>>,
 }
 
@@ -59,11 +59,12 @@ fn is_recipe_file(path: &Path) -> bool {
 }
 
 impl Library {
+    pub fn new(disk: Arc<Disk>) -> Self {
+        Self { disk, loaded: Mutex::default() }
+    }
+
     pub fn from_environment() -> Self {
-        let variable = std::env::var_os("SELVEDGE_PATH").unwrap_or_default();
-        let folders =
-            std::env::split_paths(&variable).filter(|folder| !folder.as_os_str().is_empty());
-        Self { search_path: folders.collect(), loaded: Mutex::default() }
+        Self::new(Disk::live())
     }
 
     /// The recipe files on the search path.
@@ -75,7 +76,7 @@ impl Library {
             files.sort();
             files
         };
-        self.search_path.iter().flat_map(listing).collect()
+        self.disk.search_path.iter().flat_map(listing).collect()
     }
 
     /// Of the recipes that can be named without a path.
@@ -94,7 +95,7 @@ impl Library {
 
     /// What the user names on the command line, where any file will do.
     pub fn open(&self, name: &Path) -> Result<Callee, Mistakes> {
-        if name.exists() && !name.is_dir() {
+        if self.disk.has(name, |name| name.exists() && !name.is_dir()) {
             return self.load(name).map(Callee::Recipe);
         }
         self.resolve(&name.to_string_lossy(), None, None)
@@ -139,7 +140,7 @@ impl Library {
         let folders = is_path
             .then_some(own_folder)
             .into_iter()
-            .chain(self.search_path.iter().map(PathBuf::as_path));
+            .chain(self.disk.search_path.iter().map(PathBuf::as_path));
         let files: Vec<String> = match is_recipe_file(Path::new(name)) {
             true => vec![name.into()],
             false => extensions
@@ -150,7 +151,9 @@ impl Library {
         let mut candidates = folders.flat_map(|folder| files.iter().map(|file| folder.join(file)));
         // A recipe may wrap the built-in one whose name it takes.
         let usable = |path: &PathBuf| {
-            !is_built_in && path.is_file() && (is_path || Some(&**path) != own_path)
+            !is_built_in
+                && self.disk.has(path, Path::is_file)
+                && (is_path || Some(&**path) != own_path)
         };
         if let Some(path) = candidates.find(usable) {
             return self.load_for_recipe(&path.components().collect::<PathBuf>(), place);
@@ -187,7 +190,7 @@ impl Library {
     ) -> Result<Arc<Definition>, Mistakes> {
         let refusal =
             || Mistakes::one(Fault::new(format!("{} is not a recipe", path.display())), place);
-        if !path.canonicalize().is_ok_and(|target| is_recipe_file(&target)) {
+        if !is_recipe_file(&self.disk.real(path)) {
             return Err(refusal());
         }
         self.load(path).map_err(|mistakes| {
@@ -200,8 +203,8 @@ impl Library {
     }
 
     fn load(&self, path: &Path) -> Result<Arc<Definition>, Mistakes> {
-        let key = path.canonicalize().unwrap_or(path.into());
-        self.once(&key, || Definition::parse(text::read(path)?, Some(path.into())))
+        let key = self.disk.real(path);
+        self.once(&key, || Definition::parse(self.disk.read(path)?, Some(path.into())))
     }
 
     fn once(

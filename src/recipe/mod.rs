@@ -2,6 +2,7 @@
 
 mod assembly;
 pub mod builtin;
+mod disk;
 mod interface;
 mod library;
 pub mod preset;
@@ -13,5 +14,6 @@ mod text;
 mod top;
 mod yaml;
 
+pub use disk::{Disk, Snapshot};
 pub use interface::{Input, Interface, Parameter};
 pub use top::{Built, Recipe};

@@ -1,14 +1,14 @@
 //! Parameter files: `version: 1` and a `params` mapping, in YAML or JSON.
 
-use super::text;
+use super::Disk;
 use super::yaml::{Tree, check_version};
 use crate::graph::{Binding, Mistakes};
 use crate::nodes::declare::Fault;
 use std::path::Path;
 
 /// A file of bare `name: value` lines is read too.
-pub fn read(path: &Path) -> Result<Vec<Binding>, Mistakes> {
-    let tree = Tree::parse(&text::read(path)?)?;
+pub fn read(disk: &Disk, path: &Path) -> Result<Vec<Binding>, Mistakes> {
+    let tree = Tree::parse(&disk.read(path)?)?;
     check_version(&tree)?;
     if tree.entries("a parameter file")?.is_empty() {
         let fault = Fault::new(format!("{} is empty", path.display()));

@@ -2,7 +2,7 @@
 
 use super::assembly::{Assembly, Invocation};
 use super::library::{Callee, Definition, Library};
-use super::{Interface, single_node, text};
+use super::{Disk, Interface, single_node, text};
 use crate::color::{Curve, RgbSpace, Space};
 use crate::graph::{Binding, Graph, Lowering, Mistakes, Output, Preference, Role, Source};
 use crate::nodes::declare::{Arg, Cause, Extras, Fault};
@@ -39,7 +39,11 @@ pub(super) fn nominal_layouts() -> [Layout; 2] {
 impl Recipe {
     /// `name` is a file, a recipe's name or a node's.
     pub fn open(name: &Path) -> Result<Self, Mistakes> {
-        let library = Arc::new(Library::from_environment());
+        Self::open_on(Disk::live(), name)
+    }
+
+    pub fn open_on(disk: Arc<Disk>, name: &Path) -> Result<Self, Mistakes> {
+        let library = Arc::new(Library::new(disk));
         Ok(Self { callee: library.open(name)?, library, settings: Vec::new() })
     }
 

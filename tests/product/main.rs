@@ -1,6 +1,8 @@
 //! The command and the library, used as people use them.
 
 mod batches;
+#[cfg(unix)]
+mod cluster;
 mod colour;
 mod damage;
 mod engine;
@@ -11,4 +13,6 @@ mod recipes;
 mod resuming;
 mod sandbox;
 mod scripts;
+mod sequences;
 mod support;
+mod video;

@@ -84,6 +84,14 @@ impl Builder {
         self.intern(Identity::of(("constant", value.to_bits())), Form::Constant(value))
     }
 
+    /// A number that was measured earlier. Unlike a constant it is never folded, so it has the
+    /// very effect of the statistic that it stands for.
+    pub fn measured(&mut self, value: f32) -> Term {
+        let operands = vec![self.constant(value.into()), self.constant(1.0)];
+        let identity = Identity::of(("measured", value.to_bits()));
+        self.intern(identity, Form::Apply(Op::Multiply, operands))
+    }
+
     pub fn as_constant(&self, term: Term) -> Option<f32> {
         match self.form(term) {
             Form::Constant(value) => Some(*value),

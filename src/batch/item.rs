@@ -1,0 +1,122 @@
+//! What one job works on: a picture, a frame, a whole sequence or a video.
+
+use super::frames::Numbered;
+use crate::io::{self, Format, ReadOptions};
+use crate::video;
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+pub struct Item {
+    pub path: PathBuf,
+    /// Its folder, below the folder or glob that it was found by.
+    pub below: PathBuf,
+    /// The format of its content, if its extension names none.
+    pub sniffed: Option<Format>,
+    /// Whether the user named this very file.
+    pub named: bool,
+    pub footage: Footage,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Footage {
+    Still,
+    /// A file of the sequence with this pattern.
+    Frame(Arc<Path>, u32),
+    /// These frames of the pattern that is the item's path, as one job.
+    Sequence(Vec<u32>),
+    Video,
+    /// Counted from 1.
+    VideoFrame(u32),
+}
+
+pub fn extension_of(path: &Path) -> &str {
+    path.extension().and_then(OsStr::to_str).unwrap_or_default()
+}
+
+impl Item {
+    /// `root` is the folder that was searched, if it was found by searching.
+    pub(super) fn new(path: PathBuf, root: Option<&Path>) -> Self {
+        let (extension, is_video) = (extension_of(&path), video::is_video(&path));
+        let is_known = is_video
+            || Format::from_extension(extension).is_some()
+            || io::is_foreign_extension(extension);
+        let unlimited = ReadOptions { max_pixels: u64::MAX, ..ReadOptions::default() };
+        let header = (!is_known).then(|| io::probe(&path, &unlimited).ok()).flatten();
+        let below = root.and_then(|root| path.parent()?.strip_prefix(root).ok());
+        Self {
+            below: below.unwrap_or(Path::new("")).into(),
+            sniffed: header.map(|header| header.format),
+            named: root.is_none(),
+            footage: if is_video { Footage::Video } else { Footage::Still },
+            path,
+        }
+    }
+
+    /// Pictures that we cannot read count too, so that their jobs say so.
+    pub(super) fn is_picture_or_video(&self) -> bool {
+        self.is_readable_kind() || io::is_foreign_extension(extension_of(&self.path))
+    }
+
+    pub(super) fn is_readable_kind(&self) -> bool {
+        self.sniffed.is_some()
+            || self.footage != Footage::Still
+            || Format::from_extension(extension_of(&self.path)).is_some()
+    }
+
+    /// Whether its frames stream through one job.
+    pub fn is_reel(&self) -> bool {
+        matches!(self.footage, Footage::Sequence(_) | Footage::Video)
+    }
+
+    pub(super) fn number(&self) -> Option<u32> {
+        match self.footage {
+            Footage::Frame(_, number) | Footage::VideoFrame(number) => Some(number),
+            _ => None,
+        }
+    }
+
+    /// Of the sequence that it is, or is a frame of.
+    pub(super) fn pattern(&self) -> Option<&Path> {
+        match &self.footage {
+            Footage::Frame(pattern, _) => Some(pattern),
+            Footage::Sequence(_) => Some(&self.path),
+            _ => None,
+        }
+    }
+
+    /// A frame of the same sequence or video.
+    pub(super) fn frame(&self, number: u32) -> Self {
+        let (path, footage) = match self.pattern().and_then(|it| Some((it, Numbered::of(it)?))) {
+            Some((pattern, name)) => {
+                (name.file(pattern, number), Footage::Frame(pattern.into(), number))
+            }
+            None => (self.path.clone(), Footage::VideoFrame(number)),
+        };
+        Self { path, footage, below: self.below.clone(), ..*self }
+    }
+
+    /// What is no picture's extension stays part of the name, as in `scan.001`. A frame's number
+    /// is left out if the name that is being made has a place for it.
+    pub(super) fn stem(&self, is_numbered: bool) -> OsString {
+        let pattern = self.pattern().filter(|_| is_numbered || self.is_reel());
+        let own =
+            if self.sniffed.is_some() { self.path.file_name() } else { self.path.file_stem() };
+        pattern.and_then(Numbered::of).map_or(own.unwrap_or_default().into(), |name| name.title())
+    }
+
+    /// That of its outputs. A video stays a video, whatever the recipe prefers.
+    pub(super) fn extension(&self, preferred: Option<Format>) -> &str {
+        let own = extension_of(&self.path);
+        if matches!(self.footage, Footage::Video | Footage::VideoFrame(_)) {
+            let is_written = video::extensions().iter().any(|it| it.eq_ignore_ascii_case(own));
+            return if is_written { own } else { "mkv" };
+        }
+        match (preferred, Format::from_extension(own)) {
+            (Some(preferred), own) if Some(preferred) != own => preferred.extension(),
+            (_, Some(_)) => own,
+            _ => self.sniffed.unwrap_or(Format::Png).extension(),
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! The items of a batch: pictures, the frames of sequences, and videos.
+
+use super::destination::Destination;
+use super::frames::{Numbered, tell_missing};
+use super::item::{Footage, Item};
+use super::{Batch, inputs};
+use crate::nodes::declare::Fault;
+use crate::video;
+use std::ops::Range;
+use std::path::Path;
+
+#[derive(Default)]
+pub struct Listing {
+    pub items: Vec<Item>,
+    /// The items whose statistics are held: one for each sequence, and one for all other pictures.
+    pub references: Vec<Item>,
+    /// What was passed over or is missing.
+    pub warnings: Vec<String>,
+}
+
+impl Batch {
+    pub(super) fn list(&self) -> Result<Listing, Fault> {
+        let outputs: Vec<_> = self.destinations().filter_map(Destination::root).collect();
+        let (mut listing, inputs) = (Listing::default(), &self.request.inputs);
+        for input in inputs {
+            if let Some(present) = frames_present(input) {
+                self.add_sequence(input, present, &mut listing)?;
+                continue;
+            }
+            // A file that is missing or unreadable fails its own job, unless it is all there is.
+            if inputs.len() == 1 {
+                inputs::check(input)?;
+            }
+            let mut found = inputs::expand(input, self.request.recursive, &outputs)?;
+            self.choose_kind(input, &mut found, &mut listing.warnings);
+            listing.items.extend(found);
+        }
+        inputs::drop_repeats(&mut listing.items);
+        if listing.items.is_empty() {
+            let places: Vec<_> = inputs.iter().map(|input| input.display().to_string()).collect();
+            let fault = Fault::new(format!("there are no pictures in {}", places.join(", ")));
+            return Err(fault.help("check the path; `--recursive` looks in subfolders"));
+        }
+        self.check_flags(&listing.items)?;
+        Ok(listing)
+    }
+
+    fn writes_video(&self) -> bool {
+        self.destinations().any(Destination::is_video)
+    }
+
+    /// A phone's folder has a clip beside many a photograph, and each clip takes minutes. So a
+    /// search that finds both takes the videos only if videos are what is written.
+    fn choose_kind(&self, input: &Path, found: &mut Vec<Item>, warnings: &mut Vec<String>) {
+        let videos = found.iter().filter(|item| item.is_reel()).count();
+        if videos == 0 || videos == found.len() {
+            return;
+        }
+        found.retain(|item| item.is_reel() == self.writes_video());
+        if !self.writes_video() {
+            warnings.push(format!(
+                "{}: passed over {videos} video{} among the pictures; to take videos, name them, \
+                 or use a glob such as '*.mp4'",
+                input.display(),
+                if videos == 1 { "" } else { "s" }
+            ));
+        }
+    }
+
+    fn add_sequence(
+        &self,
+        pattern: &Path,
+        mut present: Vec<u32>,
+        listing: &mut Listing,
+    ) -> Result<(), Fault> {
+        let (name, first, last) = (pattern.display(), present[0], present[present.len() - 1]);
+        let wanted = self.request.frames.as_ref().unwrap_or(&present).clone();
+        let missing = match self.request.frames {
+            Some(_) => absent(&wanted, &present),
+            None => {
+                present.windows(2).map(|it| it[0] + 1..it[1]).filter(|it| !it.is_empty()).collect()
+            }
+        };
+        present.retain(|number| wanted.binary_search(number).is_ok());
+        if present.is_empty() {
+            let fault =
+                Fault::new(format!("{name} has none of the frames that `--frames` asks for"));
+            return Err(fault.help(format!("its frames run from {first} to {last}")));
+        }
+        if !missing.is_empty() {
+            listing.warnings.push(format!("{name}: {}", tell_missing(&missing)));
+        }
+        let whole =
+            Item { footage: Footage::Sequence(wanted.clone()), ..Item::new(pattern.into(), None) };
+        let reads_video = self.request.side_inputs.iter().any(|(_, path)| video::is_video(path));
+        if self.writes_video() || reads_video {
+            listing.items.push(whole);
+            return Ok(());
+        }
+        listing.items.extend(wanted.iter().map(|&number| whole.frame(number)));
+        let reference = self.request.hold.map(|at| at.unwrap_or(present[present.len() / 2]));
+        listing.references.extend(reference.map(|number| whole.frame(number)));
+        Ok(())
+    }
+
+    /// A flag that would do nothing is a slip.
+    fn check_flags(&self, items: &[Item]) -> Result<(), Fault> {
+        let (request, help) = (&self.request, "name a sequence as shot.####.exr or shot.%04d.exr");
+        let any = |wanted: fn(&Item) -> bool| items.iter().any(wanted);
+        if request.frames.is_some() && !any(|item| item.footage != Footage::Still) {
+            return Err(Fault::new("`--frames` needs a sequence or a video").help(help));
+        }
+        let still = items.iter().find(|item| item.footage == Footage::Still);
+        if let Some(still) = still.filter(|_| self.writes_video()) {
+            let message = format!("{} is one picture, which makes no video", still.path.display());
+            return Err(Fault::new(message).help(help));
+        }
+        if request.video.rate.is_some()
+            && !(self.writes_video() && any(|it| it.pattern().is_some()))
+        {
+            let fault = Fault::new("`--fps` is for a video that is made from a sequence");
+            return Err(fault.help("leave it out; a video keeps its own rate"));
+        }
+        if request.video.codec.is_some() && !any(Item::is_reel) {
+            return Err(Fault::new("`--codec` is for videos").help("leave it out"));
+        }
+        Ok(())
+    }
+
+    /// The picture whose statistics serve all those of the batch that are in no sequence.
+    pub(super) fn reference_of_stills(&self) -> Result<Option<Item>, Fault> {
+        let is_still = |item: &&Item| item.footage == Footage::Still && item.is_readable_kind();
+        let stills: Vec<_> = self.items.iter().filter(is_still).collect();
+        let Some(position) = self.request.hold.filter(|_| !stills.is_empty()) else {
+            return Ok(None);
+        };
+        let index = position.map_or(stills.len() / 2, |it| (it as usize).wrapping_sub(1));
+        let refusal = || {
+            let message = format!("`--hold-stats` names none of the {} pictures", stills.len());
+            Fault::new(message).help("count them from 1, in the order of their names")
+        };
+        stills.get(index).map(|&item| Some(item.clone())).ok_or_else(refusal)
+    }
+}
+
+/// `None` unless `input` is the pattern of a sequence that has frames.
+fn frames_present(input: &Path) -> Option<Vec<u32>> {
+    let name = Numbered::of(input).filter(|_| !input.exists() && !video::is_video(input))?;
+    Some(name.present(input)).filter(|present| !present.is_empty())
+}
+
+/// The runs of `wanted` that `present` lacks.
+fn absent(wanted: &[u32], present: &[u32]) -> Vec<Range<u32>> {
+    let mut runs: Vec<Range<u32>> = Vec::new();
+    for &number in wanted.iter().filter(|number| present.binary_search(number).is_err()) {
+        match runs.last_mut() {
+            Some(run) if run.end == number => run.end = number.saturating_add(1),
+            _ => runs.push(number..number.saturating_add(1)),
+        }
+    }
+    runs
+}

@@ -1,0 +1,207 @@
+//! Where each input of a reel gets its picture for a frame: from a video, from a file of a
+//! sequence, or from one picture that serves every frame.
+
+use crate::batch::item::{Footage, Item};
+use crate::batch::source::{Decoded, Source};
+use crate::batch::{Batch, record};
+use crate::io;
+use crate::raster::Layout;
+use crate::video::{self, Clip, Decoder, Frame};
+use blake3::Hash;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+enum Feed {
+    Video { clip: Box<Clip>, content: Hash },
+    Sequence,
+    Still { path: PathBuf, content: Hash },
+}
+
+pub struct Feeds<'a> {
+    batch: &'a Batch,
+    item: &'a Item,
+    feeds: Vec<Feed>,
+    pub layouts: Vec<Layout>,
+    /// The frames to take, unless they are all those of a video.
+    pub numbers: Option<&'a [u32]>,
+}
+
+/// The inputs of one frame. Where there is no source yet, a file has to be read.
+pub struct Shot {
+    pub item: Item,
+    pub sources: Vec<Option<Source>>,
+    /// Its time in the main input, if that is a video.
+    pub nanos: Option<i64>,
+}
+
+impl Batch {
+    /// Of each input; for a reel, those of its first frame.
+    pub(in crate::batch) fn layouts(&self, item: &Item) -> Result<Vec<Layout>, String> {
+        if item.is_reel() {
+            return Feeds::new(self, item).map(|feeds| feeds.layouts);
+        }
+        let sources = self.probe(self.sources(item)).map_err(|error| error.to_string())?;
+        Ok(crate::batch::source::layouts(&sources))
+    }
+}
+
+impl<'a> Feeds<'a> {
+    pub fn new(batch: &'a Batch, item: &'a Item) -> Result<Self, String> {
+        let numbers = match &item.footage {
+            Footage::Sequence(numbers) => Some(&numbers[..]),
+            _ => batch.request.frames.as_deref(),
+        };
+        let first = numbers.map_or(1, |numbers| numbers[0]);
+        if first == 0 && item.footage == Footage::Video {
+            return Err("a video's frames are counted from 1; change --frames".into());
+        }
+        let [paths, next] = [first, first.wrapping_add(1)].map(|it| batch.sources(&item.frame(it)));
+        let (mut feeds, mut layouts, content) = (Vec::new(), Vec::new(), Hash::from([0; 32]));
+        for (path, next) in paths.into_iter().zip(next) {
+            let reading = &batch.request.reading;
+            if video::is_video(&path) {
+                let clip = Box::new(Clip::probe(&path, reading.max_pixels)?);
+                layouts.push(clip.layout.clone());
+                feeds.push(Feed::Video { clip, content });
+            } else {
+                layouts.push(io::probe(&path, reading).map_err(|error| error.to_string())?.layout);
+                feeds.push(if path == next {
+                    Feed::Still { path, content }
+                } else {
+                    Feed::Sequence
+                });
+            }
+        }
+        Ok(Self { batch, item, feeds, layouts, numbers })
+    }
+
+    /// The main input, if it is a video.
+    pub fn clip(&self) -> Option<&Clip> {
+        if let Feed::Video { clip, .. } = &self.feeds[0] { Some(clip) } else { None }
+    }
+
+    pub fn expected_frames(&self) -> usize {
+        let whole = self.clip().map_or(0, |clip| clip.expected_frames as usize);
+        self.numbers.map_or(whole, <[u32]>::len)
+    }
+
+    pub fn number(&self, index: usize) -> Option<u32> {
+        self.numbers.map_or(u32::try_from(index + 1).ok(), |numbers| numbers.get(index).copied())
+    }
+
+    /// Hashes the videos and the stills, so that each frame's sources have their content.
+    pub fn hash(&mut self) -> Result<(), String> {
+        for feed in &mut self.feeds {
+            match feed {
+                Feed::Video { clip, content } => *content = record::hash_input(&clip.path)?,
+                Feed::Still { path, content } => *content = record::hash_input(path)?,
+                Feed::Sequence => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// One hash for all the frames of each input.
+    pub fn contents(&self) -> Result<Vec<Hash>, String> {
+        let whole = |(input, feed): (usize, &Feed)| match feed {
+            Feed::Video { content, .. } | Feed::Still { content, .. } => Ok(*content),
+            Feed::Sequence => {
+                let mut hasher = blake3::Hasher::new();
+                let numbers = (0..).map_while(|index| self.number(index));
+                let paths =
+                    numbers.map(|it| self.batch.sources(&self.item.frame(it)).remove(input));
+                // How many frames a video has shows only at its end.
+                for path in paths.take_while(|path| self.numbers.is_some() || path.exists()) {
+                    hasher.update(record::hash_input(&path)?.as_bytes());
+                }
+                Ok(hasher.finalize())
+            }
+        };
+        self.feeds.iter().enumerate().map(whole).collect()
+    }
+
+    /// Starts reading at frame `first`.
+    pub fn open(&self, first: u32, threads: usize) -> Result<Projector<'_>, String> {
+        // A video beside a sequence starts with the sequence's first frame.
+        let origin = self.numbers.filter(|_| self.clip().is_none()).map_or(1, |it| it[0]);
+        let mut projector = Projector { feeds: self, taps: Vec::new(), warnings: Vec::new() };
+        for feed in &self.feeds {
+            let tap = match feed {
+                Feed::Video { clip, content } => {
+                    let decoder =
+                        Decoder::open(clip, first.saturating_sub(origin).into(), threads)?;
+                    Tap::Video { decoder: Box::new(decoder), next: first, content: *content }
+                }
+                Feed::Sequence => Tap::Files,
+                Feed::Still { path, content } => {
+                    let picture = io::read(path, &self.batch.request.reading);
+                    let picture = picture.map_err(|error| error.to_string())?;
+                    let named = |warning| format!("{}: {warning}", path.display());
+                    projector.warnings.extend(picture.warnings.iter().map(named));
+                    let (pixels, metadata) = (Arc::new(picture.pixels), Arc::new(picture.metadata));
+                    Tap::Still(Decoded { pixels, metadata, content: *content })
+                }
+            };
+            projector.taps.push(tap);
+        }
+        Ok(projector)
+    }
+}
+
+enum Tap {
+    Video { decoder: Box<Decoder>, next: u32, content: Hash },
+    Files,
+    Still(Decoded),
+}
+
+/// Feeds that are being read.
+pub struct Projector<'a> {
+    feeds: &'a Feeds<'a>,
+    taps: Vec<Tap>,
+    pub warnings: Vec<String>,
+}
+
+impl Projector<'_> {
+    /// `None` at the end of the main video. Numbers must rise from call to call.
+    pub fn shot(&mut self, number: u32) -> Result<Option<Shot>, String> {
+        let item = self.feeds.item.frame(number);
+        let (paths, mut sources, mut time) = (self.feeds.batch.sources(&item), Vec::new(), None);
+        for (input, (tap, path)) in self.taps.iter_mut().zip(paths).enumerate() {
+            let decoded = match tap {
+                Tap::Files => None,
+                Tap::Still(decoded) => Some(decoded.clone()),
+                Tap::Video { decoder, next, content } => {
+                    let mut frame = decoder.next()?;
+                    for _ in std::mem::replace(next, number.wrapping_add(1))..number {
+                        frame = if frame.is_some() { decoder.next()? } else { break };
+                    }
+                    self.warnings.extend(decoder.warning.take());
+                    let Frame { pixels, nanos } = match frame {
+                        Some(frame) => frame,
+                        None if input == 0 => return Ok(None),
+                        None => return Err(ends_before(&path, number)),
+                    };
+                    time = time.or(Some(nanos).filter(|_| input == 0));
+                    let content = blake3::keyed_hash(content.as_bytes(), &number.to_le_bytes());
+                    Some(Decoded { pixels: Arc::new(pixels), metadata: Arc::default(), content })
+                }
+            };
+            sources.push(decoded.map(|decoded| Source::at_hand(path, decoded)));
+        }
+        Ok(Some(Shot { item, sources, nanos: time }))
+    }
+}
+
+pub fn ends_before(video: &std::path::Path, number: u32) -> String {
+    format!("{} ends before frame {number}; ask for fewer with --frames", video.display())
+}
+
+impl Shot {
+    pub fn into_sources(self, batch: &Batch) -> Result<Vec<Source>, String> {
+        let probed = |(source, path): (Option<Source>, PathBuf)| {
+            source.map_or_else(|| Source::probe(path, &batch.request.reading), Ok)
+        };
+        let sources = self.sources.into_iter().zip(batch.sources(&self.item)).map(probed);
+        sources.collect::<Result<_, _>>().map_err(|error| error.to_string())
+    }
+}

@@ -1,0 +1,185 @@
+//! The `submit` command, and the tasks that it queues.
+
+use super::arguments::{Cli, Command, RunArguments};
+use super::report::{Entry, Reporter};
+use super::run::{is_stopped, stop_on_signal};
+use super::{INTERRUPTED, SOME_JOB_FAILED, print, say};
+use crate::batch::{Batch, Request};
+use crate::cluster::{self, Array, Folder, Follower, Line, Order, Results, Script, Survey};
+use crate::engine::Engine;
+use crate::graph::Mistakes;
+use crate::io::OsText;
+use crate::nodes::declare::Fault;
+use crate::recipe::Disk;
+use clap::{Args, Parser, value_parser};
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+/// A controller that restarts is back well within this.
+const LONGEST_SILENCE: Duration = Duration::from_secs(600);
+
+#[derive(Args)]
+#[command(
+    mut_arg("threads", |arg| arg.help("The cores of each task [default: 1]")),
+    mut_arg("memory", |arg| arg.help("The most for each task to use [default: what its plans need]")),
+    mut_arg("dry_run", |arg| arg.help("Print the script, and submit nothing")),
+    mut_arg("trace", |arg| arg.hide(true))
+)]
+pub struct SubmitArguments {
+    #[command(flatten)]
+    run: RunArguments,
+    /// How many tasks share the work
+    #[arg(long, value_name = "N", help_heading = "Slurm", value_parser = value_parser!(u32).range(1..))]
+    tasks: u32,
+    /// Show progress, and end as `run` does
+    #[arg(long, help_heading = "Slurm")]
+    wait: bool,
+    /// Passed on to sbatch
+    #[arg(last = true, value_name = "SBATCH OPTIONS", help_heading = "Slurm")]
+    options: Vec<OsString>,
+}
+
+#[derive(Args)]
+pub struct TaskArguments {
+    folder: PathBuf,
+    index: usize,
+    #[arg(long, value_parser = value_parser!(u16).range(1..))]
+    threads: u16,
+}
+
+pub fn submit(arguments: SubmitArguments) -> Result<u8, Mistakes> {
+    let SubmitArguments { run, tasks, wait, options } = arguments;
+    if run.trace.is_some() {
+        return Err(Fault::new("a submission has no trace").help("trace a `selvedge run`").into());
+    }
+    let (disk, request) = (Disk::live(), Request { dry_run: true, force: true, ..run.request() });
+    let batch = Batch::new(run.recipe.load_from(disk.clone())?, request)?;
+    // The memory of this machine says nothing of the nodes'.
+    let engine = Engine::new(None, Some(usize::MAX / 4)).map_err(Fault::new)?;
+    let (survey, cores) = (Survey::new(&batch, &engine), run.threads.map_or(1, usize::from));
+    let (shares, folder) = (survey.shares(tasks as usize), Folder::new_in(&batch.own_folder())?);
+    if shares.is_empty() {
+        return Ok(Reporter::new(&batch, &run).close(false));
+    }
+    let lost = |error| Fault::new(format!("cannot tell where this command runs: {error}"));
+    let (program, bytes) =
+        (std::env::current_exe().map_err(lost)?, survey.request(cores, run.memory));
+    let script = Script {
+        program: &program,
+        folder: &folder,
+        tasks: shares.len(),
+        cores,
+        bytes,
+        options: &options,
+    };
+    if run.dry_run {
+        return Ok(print(&script.text()).map(|()| 0)?);
+    }
+    let order = Order {
+        directory: OsText::of(std::env::current_dir().map_err(lost)?),
+        arguments: std::env::args_os().map(OsText::of).collect(),
+        files: disk.snapshot(),
+    };
+    let frozen = folder.freeze(&order, &script.text(), &shares, &batch.references);
+    let array = frozen.and_then(|()| Array::submit(&script)).inspect_err(|_| folder.remove())?;
+    if !run.quiet {
+        let (id, jobs, tasks) = (&array.id, batch.items.len(), shares.len());
+        say(&format!(
+            "queued Slurm job {id}: {jobs} jobs in {tasks} tasks; logs are in {}",
+            folder.0.display()
+        ));
+    }
+    let reporter = Reporter::new(&batch, &run);
+    match wait {
+        true => follow(&array, &folder, &shares.iter().map(Vec::len).collect::<Vec<_>>(), reporter),
+        false if run.json => Ok(0),
+        false => Ok(print(format!("{}\n", array.id).as_bytes()).map(|()| 0)?),
+    }
+}
+
+/// `shares` has the number of each task's jobs.
+fn follow(
+    array: &Array,
+    folder: &Folder,
+    shares: &[usize],
+    mut reporter: Reporter,
+) -> Result<u8, Mistakes> {
+    stop_on_signal();
+    let mut tasks: Vec<Follower> = shares.iter().map(|_| Follower::default()).collect();
+    let (started, mut is_queued) = (Instant::now(), true);
+    let (mut read, mut asked, mut answered) = (started, started, started);
+    while is_queued && !is_stopped() && tasks.iter().any(|task| !task.is_finished) {
+        // Long work is looked at seldom, since the storage and the controller serve many.
+        let pause =
+            (started.elapsed() / 20).clamp(Duration::from_millis(50), Duration::from_secs(5));
+        std::thread::sleep(Duration::from_millis(50));
+        if read.elapsed() < pause {
+            continue;
+        }
+        if asked.elapsed() > (6 * pause).max(Duration::from_secs(1)) {
+            asked = Instant::now();
+            match array.is_queued() {
+                Ok(answer) => (is_queued, answered) = (answer, asked),
+                Err(_) if answered.elapsed() < LONGEST_SILENCE => {}
+                Err(cause) => {
+                    let help =
+                        format!("job {} may still run; submitting again finishes it", array.id);
+                    return Err(Fault::new(cause).help(help).into());
+                }
+            }
+        }
+        for (index, task) in tasks.iter_mut().enumerate().filter(|(_, task)| !task.is_finished) {
+            task.news(folder, index).iter().for_each(|entry: &Entry| reporter.show(entry));
+        }
+        read = Instant::now();
+    }
+    if tasks.iter().all(|task| task.is_finished) {
+        folder.remove();
+        return Ok(reporter.close(false));
+    }
+    if is_stopped() {
+        reporter.close(true);
+        say(&format!("job {0} goes on; `scancel {0}` ends it", array.id));
+        return Ok(INTERRUPTED);
+    }
+    let unfinished = || tasks.iter().zip(shares).enumerate().filter(|(_, it)| !it.0.is_finished);
+    for (index, (task, jobs)) in unfinished() {
+        let (done, log) = (task.jobs.len(), folder.log(index));
+        let see =
+            if log.exists() { format!("see {}", log.display()) } else { "it left no log".into() };
+        reporter.say(&format!("error: task {index} ended after {done} of its {jobs} jobs; {see}"));
+    }
+    let was_interrupted = unfinished().all(|(_, (task, _))| task.was_interrupted);
+    Ok(reporter.close(was_interrupted).max(SOME_JOB_FAILED))
+}
+
+/// Does one share of a submission, as it stood when it was submitted.
+pub fn task(arguments: TaskArguments) -> Result<u8, Mistakes> {
+    stop_on_signal();
+    let TaskArguments { folder, index, threads } = arguments;
+    let folder = Folder(std::path::absolute(&folder).unwrap_or(folder));
+    let (order, [items, references]) = (folder.order()?, folder.items(index)?);
+    let Ok(Cli { command: Command::Submit(submitted) }) =
+        Cli::try_parse_from(order.arguments.iter().map(OsText::path))
+    else {
+        let fault = Fault::new(format!("the order in {} makes no sense", folder.0.display()));
+        return Err(fault.help("submit again").into());
+    };
+    let directory = order.directory.path();
+    std::env::set_current_dir(&directory).map_err(|error| {
+        Fault::new(format!("cannot enter {}: {error}", directory.display()))
+            .help("submit from a folder that every node sees")
+    })?;
+    let mut run = submitted.run;
+    run.threads = Some(threads);
+    run.memory = run.memory.into_iter().chain(cluster::allotted_budget(threads.into())).min();
+
+    let recipe = run.recipe.load_from(Disk::frozen(&order.files))?;
+    let batch = Batch::of_items(recipe, run.request(), items, references)?;
+    let mut results = Results::open(&folder, index)?;
+    let status =
+        super::run::run_batch(&batch, &run, &mut |job, entry| results.add(&Line::Job(job, entry)))?;
+    results.add(&if status == INTERRUPTED { Line::<()>::Interrupted } else { Line::Finished });
+    Ok(status)
+}

@@ -1,0 +1,14 @@
+//! A batch as a Slurm job array. All that its tasks need is frozen in a folder beside the
+//! outputs, and they report into that folder; they never speak to one another.
+
+mod order;
+mod results;
+mod script;
+mod sizing;
+mod slurm;
+
+pub use order::{Folder, Order};
+pub use results::{Follower, Line, Results};
+pub use script::Script;
+pub use sizing::{Survey, allotted_budget};
+pub use slurm::Array;

@@ -1,0 +1,63 @@
+//! The batch script. It holds two paths, both quoted; all other names stay in the order.
+
+use super::Folder;
+use std::ffi::OsString;
+use std::path::Path;
+
+pub struct Script<'a> {
+    pub program: &'a Path,
+    pub folder: &'a Folder,
+    pub tasks: usize,
+    pub cores: usize,
+    pub bytes: usize,
+    /// What the user passes to sbatch, which overrides the script's own options.
+    pub options: &'a [OsString],
+}
+
+/// One word to a POSIX shell, whatever it holds.
+fn quoted(path: &Path) -> Vec<u8> {
+    let pieces: Vec<_> = path.as_os_str().as_encoded_bytes().split(|&byte| byte == b'\'').collect();
+    [b"'", &*pieces.join(&br"'\''"[..]), b"'"].concat()
+}
+
+impl Script<'_> {
+    pub fn text(&self) -> Vec<u8> {
+        // sbatch refuses `--mem` beside `--mem-per-cpu`.
+        let names_memory = |option: &OsString| {
+            let name = option.as_encoded_bytes().split(|&byte| byte == b'=').next();
+            name.is_some_and(|name| name == b"--mem" || name.starts_with(b"--mem-per"))
+        };
+        let memory = match self.options.iter().any(names_memory) {
+            true => String::new(),
+            false => format!("#SBATCH --mem={}M\n", self.bytes.div_ceil(1 << 20)),
+        };
+        let head = format!(
+            "#!/bin/sh\n#SBATCH --job-name=selvedge\n#SBATCH --array=0-{}\n#SBATCH --ntasks=1\n\
+             #SBATCH --cpus-per-task={}\n{memory}#SBATCH --open-mode=append\nexec ",
+            self.tasks - 1,
+            self.cores
+        );
+        let tail = br#" "$SLURM_ARRAY_TASK_ID" --threads "${SLURM_CPUS_PER_TASK:-1}""#;
+        [head.as_bytes(), &quoted(self.program), b" task ", &quoted(&self.folder.0), tail, b"\n"]
+            .concat()
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+    use std::ffi::OsStr;
+    use std::os::unix::ffi::OsStrExt;
+
+    proptest! {
+        #![proptest_config(crate::kernels::testing::seeded(40))]
+
+        #[test]
+        fn a_shell_reads_back_any_path(path in "['\"$()`\\\\ \n*~#;é%a]{1,12}") {
+            let line = [b"printf %s ", &*quoted(path.as_ref())].concat();
+            let shell = std::process::Command::new("sh").arg("-c").arg(OsStr::from_bytes(&line)).output();
+            prop_assert_eq!(shell.unwrap().stdout, path.into_bytes());
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! Slurm's commands, started with no shell. Nothing here needs its accounting.
+
+use super::{Folder, Script};
+use crate::io::ascii_cut;
+use crate::nodes::declare::Fault;
+use std::ffi::OsString;
+use std::io::ErrorKind;
+use std::process::{Command, Stdio};
+
+/// A job array that Slurm has accepted.
+pub struct Array {
+    pub id: String,
+    cluster: Option<String>,
+}
+
+/// Its standard output, or else what went wrong.
+fn ask(command: &mut Command) -> Result<String, String> {
+    let name = command.get_program().to_string_lossy().into_owned();
+    let output = command.stdin(Stdio::null()).output().map_err(|error| match error.kind() {
+        ErrorKind::NotFound => format!("`{name}` is not on the PATH"),
+        _ => format!("cannot start `{name}`: {error}"),
+    })?;
+    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).trim().to_owned();
+    match output.status.success() {
+        true => Ok(text(&output.stdout)),
+        false => Err(format!(
+            "`{name}` failed ({}): {}",
+            output.status,
+            text(&output.stderr).replace('\n', "; ")
+        )),
+    }
+}
+
+/// Slurm reads `%` and `\` in the name of a log.
+fn log_option(folder: &Folder) -> OsString {
+    let special = if folder.has_one_log() { b'\\' } else { b'%' };
+    let (mut option, path) = (OsString::from("--output="), folder.0.as_os_str());
+    let mut start = 0;
+    for at in (0..path.len()).filter(|&at| path.as_encoded_bytes()[at] == special) {
+        option.push(ascii_cut(path, start..at + 1));
+        start = at;
+    }
+    option.push(ascii_cut(path, start..path.len()));
+    option.push("/");
+    option.push(folder.log("%a").file_name().unwrap_or_default());
+    option
+}
+
+impl Array {
+    pub fn submit(script: &Script) -> Result<Self, Fault> {
+        let mut sbatch = Command::new("sbatch");
+        sbatch.arg("--parsable").arg(log_option(script.folder)).args(script.options);
+        let help = "submit from a Slurm login node; options after `--` go to sbatch";
+        let answer =
+            ask(sbatch.arg(script.folder.script())).map_err(|it| Fault::new(it).help(help))?;
+        let last = answer.lines().last().unwrap_or_default();
+        let (id, cluster) = last.split_once(';').map_or((last, None), |(id, at)| (id, Some(at)));
+        match !id.is_empty() && id.bytes().all(|byte| byte.is_ascii_digit()) {
+            true => Ok(Self { id: id.into(), cluster: cluster.map(String::from) }),
+            false => {
+                Err(Fault::new(format!("`sbatch` queued no job; it said: {answer}")).help(help))
+            }
+        }
+    }
+
+    /// Whether any of its tasks waits or runs.
+    pub fn is_queued(&self) -> Result<bool, String> {
+        let mut squeue = Command::new("squeue");
+        // A user's standing filters must not hide the job.
+        let filters =
+            std::env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"SQUEUE_"));
+        filters.for_each(|(name, _)| _ = squeue.env_remove(name));
+        squeue.args(["--noheader", "--format=%F", "--jobs", &self.id]);
+        squeue.args(self.cluster.as_ref().map(|cluster| format!("--clusters={cluster}")));
+        match ask(&mut squeue) {
+            Ok(listed) => Ok(listed.lines().any(|line| line.trim() == self.id)),
+            // Slurm forgets a job a few minutes after its end.
+            Err(cause) if cause.contains("Invalid job id") => Ok(false),
+            Err(cause) => Err(cause),
+        }
+    }
+}

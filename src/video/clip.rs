@@ -1,0 +1,176 @@
+//! What ffprobe says of a video file.
+
+use super::colour::Tags;
+use super::program::Call;
+use super::{NANOS, Rate};
+use crate::color::Space;
+use crate::raster::{Alpha, Depth, Layout, Size};
+use serde_json::Value;
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Debug)]
+pub struct Clip {
+    pub path: PathBuf,
+    /// Of its frames as they are decoded: upright RGB.
+    pub layout: Layout,
+    /// Reckoned from its header, so not to be relied on.
+    pub expected_frames: u64,
+    pub(super) rate: Rate,
+    pub(super) ticks: Rate,
+    /// The time at which the file starts, and how long its pictures last, in nanoseconds.
+    pub(super) start: i64,
+    pub(super) duration: i64,
+    pub(super) stream: u64,
+    pub(super) codec: String,
+    pub(super) sampling: Sampling,
+    pub(super) tags: Tags,
+    /// A pixel's width to its height.
+    pub(super) aspect: Option<Rate>,
+    /// `tff` or `bff`, if it is interlaced.
+    pub(super) fields: Option<&'static str>,
+    pub(super) timecode: Option<String>,
+    /// The codec of each sound track.
+    pub(super) sounds: Vec<String>,
+    pub(super) has_subtitles: bool,
+    pub(super) release: Release,
+}
+
+/// How a video stores its samples.
+#[derive(Clone, Copy, Debug)]
+pub struct Sampling {
+    pub bits: u64,
+    pub is_rgb: bool,
+    /// Whether chroma has fewer samples across, and down.
+    pub is_halved: [bool; 2],
+}
+
+/// The version of ffmpeg's library of formats.
+#[derive(Clone, Copy, Debug)]
+pub struct Release([u64; 2]);
+
+impl Release {
+    pub fn installed() -> Result<Self, String> {
+        Ok(Self::of(&report(&mut Call::new("ffprobe", "error"))?))
+    }
+
+    fn of(report: &Value) -> Self {
+        let library = list(&report["library_versions"]).find(|it| it["name"] == "libavformat");
+        Self(["major", "minor"].map(|part| library.and_then(|it| it[part].as_u64()).unwrap_or(0)))
+    }
+
+    /// Neither drops nor repeats a frame. The option got a new name in ffmpeg 5.1.
+    pub fn passthrough(self) -> &'static str {
+        if self.0 < [59, 27] { "-vsync passthrough" } else { "-fps_mode passthrough" }
+    }
+}
+
+fn report(call: &mut Call) -> Result<Value, String> {
+    let (mut running, pipe) = call.words("-of json -show_library_versions").read_from(|_| {})?;
+    let report = serde_json::from_reader(std::io::BufReader::new(pipe));
+    let remedy = "if the video is damaged or cut short, copy or export it again";
+    running.finish().map_err(|cause| format!("{cause}; {remedy}"))?;
+    report.map_err(|error| format!("ffprobe's answer makes no sense ({error}); install it again"))
+}
+
+fn list(value: &Value) -> impl Iterator<Item = &Value> {
+    value.as_array().into_iter().flatten()
+}
+
+/// Reads seconds, or Matroska's `01:02:03.5`.
+fn nanos(time: &Value) -> Option<i64> {
+    let add = |sum: f64, part: &str| Some(60.0 * sum + part.parse::<f64>().ok()?);
+    let seconds = time.as_str()?.split(':').try_fold(0.0, add)?;
+    Some((seconds.clamp(-1e9, 1e9) * NANOS as f64).round() as i64)
+}
+
+impl Clip {
+    pub fn probe(path: &Path, max_pixels: u64) -> Result<Self, String> {
+        let found = match path.metadata() {
+            Err(error) => Err(format!("cannot read it: {error}; check the path")),
+            // Opening a pipe would wait for ever.
+            Ok(file) if !file.is_file() => Err("it is not an ordinary file; save it as one".into()),
+            Ok(_) => {
+                let mut call = Call::new("ffprobe", "error");
+                report(call.words("-show_streams -show_format -show_pixel_formats").input(path))
+            }
+        };
+        found
+            .and_then(|report| Self::from_report(path, &report, max_pixels))
+            .map_err(|cause| format!("{}: {cause}", path.display()))
+    }
+
+    fn from_report(path: &Path, report: &Value, max_pixels: u64) -> Result<Self, String> {
+        let streams = |kind| list(&report["streams"]).filter(move |it| it["codec_type"] == kind);
+        let video = streams("video")
+            .find(|stream| stream["disposition"]["attached_pic"] != 1)
+            .ok_or("it holds no moving pictures; check that it is the right file")?;
+        let unreadable = || {
+            let codec = &video["codec_name"];
+            format!("ffmpeg cannot decode its pictures (codec {codec}); export it again")
+        };
+        let format = list(&report["pixel_formats"])
+            .find(|format| format["name"] == video["pix_fmt"])
+            .ok_or_else(unreadable)?;
+        let side = |key: &str| video[key].as_u64().filter(|&side| side > 0).ok_or_else(unreadable);
+        let (width, height) = (side("width")?, side("height")?);
+        if width.saturating_mul(height) > max_pixels {
+            return Err(format!("its frames of {width}x{height} are past `--max-megapixels`"));
+        }
+        let degrees = list(&video["side_data_list"]).find_map(|data| data["rotation"].as_f64());
+        let is_turned = degrees.is_some_and(|degrees| (degrees.abs() % 180.0 - 90.0).abs() < 1.0);
+        let (width, height) = if is_turned { (height, width) } else { (width, height) };
+
+        let fraction = |key: &str| video[key].as_str().and_then(Rate::fraction);
+        let (nominal, average) = (fraction("r_frame_rate"), fraction("avg_frame_rate"));
+        // The nominal rate of an interlaced or an uneven video is a multiple of the true one.
+        let is_true =
+            |rate: &Rate| average.is_none_or(|it| rate.per_second() < 1.5 * it.per_second());
+        let rate = nominal.filter(is_true).or(average).unwrap_or(Rate::FILM);
+        let duration =
+            [&video["duration"], &video["tags"]["DURATION"], &report["format"]["duration"]]
+                .into_iter()
+                .find_map(nanos)
+                .unwrap_or(0);
+
+        let (flags, tags) = (&format["flags"], Tags::of_stream(video)?);
+        let sampling = Sampling {
+            bits: format["components"][0]["bit_depth"].as_u64().unwrap_or(8),
+            is_rgb: flags["rgb"] == 1 || flags["palette"] == 1,
+            is_halved: ["log2_chroma_w", "log2_chroma_h"]
+                .map(|key| format[key].as_u64().is_some_and(|log| log > 0)),
+        };
+        let has_alpha = flags["alpha"] == 1 && flags["palette"] != 1;
+        let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
+        Ok(Self {
+            path: path.into(),
+            layout: Layout {
+                size: Size::new(width as usize, height as usize),
+                channels: 3,
+                alpha: if has_alpha { Alpha::Straight } else { Alpha::None },
+                depth: if sampling.bits > 8 { Depth::U16 } else { Depth::U8 },
+                space: Space::Rgb(tags.space()),
+            },
+            expected_frames: (duration as f64 / 1e9 * average.unwrap_or(rate).per_second()).round()
+                as u64,
+            rate,
+            ticks: fraction("time_base").map_or(rate, Rate::inverse),
+            start: nanos(&report["format"]["start_time"]).unwrap_or(0).max(0),
+            duration,
+            stream: video["index"].as_u64().unwrap_or(0),
+            codec: text(&video["codec_name"]),
+            sampling,
+            tags,
+            aspect: fraction("sample_aspect_ratio")
+                .map(|it| if is_turned { it.inverse() } else { it }),
+            fields: match video["field_order"].as_str() {
+                Some("tt" | "tb") => Some("tff"),
+                Some("bb" | "bt") => Some("bff"),
+                _ => None,
+            },
+            timecode: video["tags"]["timecode"].as_str().map(String::from),
+            sounds: streams("audio").map(|stream| text(&stream["codec_name"])).collect(),
+            has_subtitles: streams("subtitle").next().is_some(),
+            release: Release::of(report),
+        })
+    }
+}

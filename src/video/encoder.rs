@@ -1,0 +1,174 @@
+//! Feeds frames to ffmpeg, which joins them with the source's sound in a temporary file.
+
+use super::container::Container;
+use super::program::{Call, Running};
+use super::{Clip, Codec, NANOS, Target, matroska};
+use crate::io::{Reserved, Staged, WriteOptions};
+use crate::raster::Packed;
+use std::io::Write;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::mpsc::{SyncSender, sync_channel};
+use std::thread::JoinHandle;
+
+/// Dropping it ends ffmpeg, and then removes the unfinished file.
+pub struct Encoder {
+    running: Running,
+    file: Reserved,
+    frames: Option<SyncSender<(Arc<Packed>, i64)>>,
+    feeder: JoinHandle<std::io::Result<()>>,
+    path: PathBuf,
+    warnings: Vec<String>,
+}
+
+fn seconds(nanos: i64) -> String {
+    format!("{:.6}", nanos as f64 / NANOS as f64)
+}
+
+impl Encoder {
+    /// `first` is the time of the first frame. `excerpt` is the number of the source's frames
+    /// that are spanned, if that is only a part of it.
+    pub fn start(
+        target: &Target,
+        (first, excerpt): (i64, Option<u64>),
+        options: &WriteOptions,
+        threads: usize,
+    ) -> Result<Self, String> {
+        let file = Reserved::new(&target.path).map_err(|error| error.to_string())?;
+        let (mut call, mut warnings) = (Call::new("ffmpeg", "error"), Vec::new());
+        // With a queue for the pipe, ffmpeg would write all the sound while it waits for frames.
+        call.words(&format!("-nostdin -nostats -y -copyts -filter_threads {threads}"))
+            .words("-thread_queue_size 0 -f matroska -i pipe:0");
+        // Matroska has no negative times.
+        let lift = (-first).max(0);
+        let mut origin = 0;
+        if let Some(clip) = &target.source {
+            origin = if excerpt.is_some() { first } else { clip.start.min(first) };
+            if let Some(frames) = excerpt {
+                let (from, length) = ((first - clip.start).max(0), clip.rate.nanos(frames as i64));
+                call.words(&format!("-ss {} -t {}", seconds(from), seconds(length)));
+            }
+            call.words(&format!("-itsoffset {}", seconds(lift))).input(&clip.path);
+        }
+        call.words("-map 0:0");
+        if let Some(clip) = &target.source {
+            carry_over(&mut call, clip, target, excerpt.is_some(), &mut warnings);
+            call.words(if options.strip { "-map_metadata -1" } else { "-map_metadata 1" });
+        }
+        picture_options(&mut call, target, options, threads);
+        call.words(&format!("-output_ts_offset {}", seconds(-origin - lift)))
+            .words(&format!("-fflags +bitexact -f {}", target.container.muxer))
+            .file(file.temporary_path());
+        let named = |cause| format!("{}: {cause}", target.path.display());
+        let (running, mut pipe) = call.write_to().map_err(named)?;
+
+        let opening = matroska::opening(&target.layout, target.rate.nanos(1) as u64);
+        let (frames, queue) = sync_channel::<(Arc<Packed>, i64)>(0);
+        let feeder = std::thread::spawn(move || {
+            pipe.write_all(&opening)?;
+            queue.into_iter().try_for_each(|(frame, nanos)| {
+                let bytes = frame.samples.bytes();
+                pipe.write_all(&matroska::before_frame((nanos + lift) as u64, bytes.len()))?;
+                pipe.write_all(bytes)
+            })
+        });
+        let (frames, path) = (Some(frames), target.path.clone());
+        Ok(Self { running, file, frames, feeder, path, warnings })
+    }
+
+    /// Waits while ffmpeg is behind.
+    pub fn push(&mut self, frame: Arc<Packed>, nanos: i64) -> Result<(), String> {
+        match self.frames.as_ref().map(|frames| frames.send((frame, nanos))) {
+            Some(Ok(())) => Ok(()),
+            _ => self.wait().and(Err(self.failure("ffmpeg stopped early"))),
+        }
+    }
+
+    pub fn finish(mut self) -> Result<Staged, String> {
+        self.wait()?;
+        let is_empty = self.file.temporary_path().metadata().is_ok_and(|file| file.len() == 0);
+        let failure = self.failure("ffmpeg stopped early");
+        if is_empty || !matches!(self.feeder.join(), Ok(Ok(()))) {
+            return Err(failure);
+        }
+        let mut staged = self.file.filled().map_err(|error| error.to_string())?;
+        staged.warnings = self.warnings;
+        Ok(staged)
+    }
+
+    /// Some releases end with success after a failed write, so any complaint counts.
+    fn wait(&mut self) -> Result<(), String> {
+        self.frames = None;
+        match self.running.finish() {
+            Ok(None) => Ok(()),
+            Ok(Some(complaints)) => Err(self.failure(&format!("ffmpeg failed ({complaints})"))),
+            Err(cause) => Err(self.failure(&cause)),
+        }
+    }
+
+    fn failure(&self, cause: &str) -> String {
+        let remedy = "check the free space, or try another --codec or an .mkv";
+        format!("{}: {cause}; {remedy}", self.path.display())
+    }
+}
+
+/// Sound, subtitles, chapters and timecode.
+fn carry_over(
+    call: &mut Call,
+    clip: &Clip,
+    target: &Target,
+    is_excerpt: bool,
+    warnings: &mut Vec<String>,
+) {
+    let container = target.container;
+    let is_alike = Container::of(&clip.path).is_some_and(|own| own.muxer == container.muxer);
+    let readable = clip.sounds.iter().enumerate().filter(|(_, codec)| !codec.is_empty());
+    for (index, (track, codec)) in readable.enumerate() {
+        let is_held = container.holds_sound(codec) || (is_alike && container.muxer == "matroska");
+        let encoder = if is_held { "copy" } else { container.sound_encoder };
+        call.words(&format!("-map 1:a:{track} -c:a:{index} {encoder}"));
+        if !is_held {
+            if matches!(encoder, "aac" | "libopus") {
+                call.words(&format!("-b:a:{index} 256k"));
+            }
+            warnings.push(format!("the output cannot hold {codec} sound, so it was encoded anew"));
+        }
+    }
+    if clip.sounds.iter().any(String::is_empty) {
+        warnings.push("a sound track that ffmpeg does not know was dropped".into());
+    }
+    match clip.has_subtitles {
+        true if is_alike && !is_excerpt => _ = call.words("-map 1:s -c:s copy"),
+        true => warnings.push("the subtitles were dropped".into()),
+        false => {}
+    }
+    if is_excerpt {
+        call.words("-copypriorss 0 -map_chapters -1");
+    } else if let Some(timecode) = &clip.timecode {
+        call.value("-metadata:s:v:0", &format!("timecode={timecode}"));
+    }
+}
+
+fn picture_options(call: &mut Call, target: &Target, options: &WriteOptions, threads: usize) {
+    let (source, muxer) = (target.source.as_ref(), target.container.muxer);
+    let (tag_frames, tag_stream) = target.tags.labels();
+    let conversion = target.tags.conversion("out", target.layout.size);
+    let aspect = source.and_then(|clip| clip.aspect).map_or("1".into(), |it| it.to_string());
+    let mut filters = format!(
+        "scale={conversion},format={},setsar={aspect}:max=65535,{tag_frames}",
+        target.pixel_format()
+    );
+    let is_same_size = |clip: &&Clip| clip.layout.size == target.layout.size;
+    if let Some(fields) = source.filter(is_same_size).and_then(|clip| clip.fields) {
+        filters += &*format!(":field_mode={fields}");
+        call.words(if target.codec == Codec::H264 { "-flags:v +ildct" } else { "" });
+    }
+    // AVI has a slot for each tick, and no times.
+    let ticks = source.filter(|_| muxer != "avi").map_or(target.rate, |clip| clip.ticks);
+    call.words(&format!("-vf {filters} {tag_stream} {}", target.release.passthrough()))
+        .words(&format!("-enc_time_base:v {} -threads {threads} -c:v", ticks.inverse()))
+        .words(&target.codec_options(options.quality_or_default(), threads));
+    if matches!(muxer, "mp4" | "mov") {
+        call.words("-movflags +faststart");
+    }
+}

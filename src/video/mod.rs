@@ -1,0 +1,21 @@
+//! Video files, through the `ffmpeg` and `ffprobe` on the user's `PATH`. Frames cross a pipe
+//! as upright RGB, each with its time. Errors are whole sentences that name the file.
+
+mod clip;
+mod colour;
+mod container;
+mod decoder;
+mod encoder;
+mod matroska;
+mod program;
+mod rate;
+mod target;
+
+pub use clip::Clip;
+pub use container::{Codec, extensions, is_video};
+pub use decoder::{Decoder, Frame};
+pub use encoder::Encoder;
+pub use rate::Rate;
+pub use target::{Options, Target, storable};
+
+const NANOS: i64 = 1_000_000_000;
