@@ -20,10 +20,13 @@ pub struct Link {
 
 impl Link {
     pub fn part(&self, name: &str) -> Self {
-        Self {
-            vertex: self.vertex,
-            parts: self.parts.iter().cloned().chain([name.into()]).collect(),
-        }
+        self.down([name])
+    }
+
+    /// A part of a part, and so on.
+    pub fn down(&self, path: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        let parts = self.parts.iter().cloned().chain(path.into_iter().map(Into::into));
+        Self { vertex: self.vertex, parts: parts.collect() }
     }
 }
 
@@ -39,6 +42,14 @@ pub struct Binding {
 impl Binding {
     pub fn new(key: &str, value: Arg<Link>, place: Option<&Place>) -> Self {
         Self { key: key.into(), value, key_place: place.cloned(), place: place.cloned() }
+    }
+
+    /// The smoother that `node` runs with these bindings, if it runs one.
+    pub fn smoother_of(node: &Node, bindings: &[Self]) -> Result<Option<&'static Node>, Mistakes> {
+        let chosen = bindings.iter().find(|binding| binding.key == "smoother");
+        registry::smoother_of(node, chosen.map(|binding| &binding.value)).map_err(|fault| {
+            Mistakes::one(fault, chosen.and_then(|binding| binding.place.as_ref()))
+        })
     }
 }
 
@@ -153,9 +164,7 @@ fn check(
     bindings: &mut [Binding],
     place: Option<&Place>,
 ) -> Result<(), Mistakes> {
-    let chosen = bindings.iter().find(|binding| binding.key == "smoother");
-    let smoother = registry::smoother_of(node, chosen.map(|binding| &binding.value))
-        .map_err(|fault| Mistakes::one(fault, chosen.and_then(|binding| binding.place.as_ref())))?;
+    let smoother = Binding::smoother_of(node, bindings)?;
     let (mut mistakes, mut misspelt) = (Mistakes::default(), false);
     for binding in bindings.iter_mut() {
         match node

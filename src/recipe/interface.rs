@@ -2,8 +2,14 @@
 
 use crate::graph::{Binding, Link, Mistakes, Preference};
 use crate::io::Format;
-use crate::nodes::declare::{Arg, Axis, Fault, Key, Kind};
+use crate::nodes::declare::{Arg, Axis, Fault, Key, Kind, Port};
+use crate::nodes::registry;
 use crate::raster::Depth;
+use std::fmt::Display;
+
+/// Of the recipe languages.
+pub const VERSION: u8 = 1;
+pub const MOST_DECLARATIONS: usize = 1000;
 
 #[derive(Clone, Debug, Default)]
 pub struct Interface {
@@ -44,6 +50,11 @@ pub fn check_name(what: &str, name: &str) -> Result<(), Fault> {
     }
     Err(Fault::new(format!("`{name}` cannot be the name of {what}"))
         .help("use up to 100 letters, digits, `_` and `-`, and start with a letter"))
+}
+
+pub fn unknown_version(stated: impl Display) -> Fault {
+    Fault::new(format!("this release reads version {VERSION}, not `{stated}`"))
+        .help("a later version needs a newer selvedge")
 }
 
 /// Hands each option to `set`, and ties its faults to that option.
@@ -134,8 +145,7 @@ impl Parameter {
             "list" => Kind::List,
             "text" => Kind::Text,
             "smoother" => {
-                choices =
-                    crate::nodes::registry::smoothers().map(|node| node.name.into()).collect();
+                choices = registry::smoothers().map(|node| node.name.into()).collect();
                 Kind::Text
             }
             _ => Kind::Number(min..=max),
@@ -213,9 +223,7 @@ impl Interface {
         for Binding { key, value, key_place, place } in given {
             let accepted = match (self.param(key), self.input(key)) {
                 (Some(param), _) => param.accept(value.clone()),
-                (_, Some(_)) => {
-                    Key::Port(&crate::nodes::declare::Port::IMAGE).accept(key, value.clone())
-                }
+                (_, Some(_)) => Key::Port(&Port::IMAGE).accept(key, value.clone()),
                 _ => {
                     let params = self.params.iter().map(|param| &param.name);
                     let known = params.chain(

@@ -6,7 +6,6 @@ use super::{Interface, single_node, text};
 use crate::color::{Curve, RgbSpace, Space};
 use crate::graph::{Binding, Graph, Lowering, Mistakes, Output, Preference, Role, Source};
 use crate::nodes::declare::{Arg, Cause, Extras, Fault};
-use crate::nodes::registry;
 use crate::raster::{Alpha, Depth, Layout, Size};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -87,8 +86,7 @@ impl Recipe {
                 Assembly::new(self.library.clone()).interface(definition, None)
             }
             Callee::Node(node) => {
-                let chosen = self.settings.iter().find(|setting| setting.key == "smoother");
-                let smoother = registry::smoother_of(node, chosen.map(|setting| &setting.value))?;
+                let smoother = Binding::smoother_of(node, &self.settings)?;
                 Ok(Arc::new(single_node::interface(node, smoother)))
             }
         }
@@ -230,8 +228,7 @@ impl Built {
         self.sources.iter().for_each(|source| add(&source.text));
         for (_, vertex) in self.graph.vertices() {
             let Role::Node(node, bindings) = &vertex.role else { continue };
-            let chosen = bindings.iter().find(|binding| binding.key == "smoother");
-            let smoother = registry::smoother_of(node, chosen.map(|b| &b.value)).ok().flatten();
+            let smoother = Binding::smoother_of(node, bindings).ok().flatten();
             add(&format!("{} {} {}", node.name, node.version, smoother.map_or(0, |s| s.version)));
             let named = |link: &crate::graph::Link| {
                 format!("{}/{}", self.graph.vertex(link.vertex).name, link.parts.join("."))

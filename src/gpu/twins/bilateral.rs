@@ -3,12 +3,10 @@
 
 use super::statistics::{Fold, fold};
 use super::{Dispatch, Region, Routine, shader};
-use crate::kernels::local::bilateral::Sigmas;
+use crate::kernels::local::bilateral::{DIRECT_UP_TO, Sigmas};
 use crate::raster::Size;
 use std::f32::consts::LOG2_E;
 
-/// The widest kernel that is summed tap by tap when the guide fits a dense grid, and otherwise.
-const DIRECT_UP_TO: [f32; 2] = [2.0, 2.5];
 /// The grid's cells per sigma of range.
 const FINENESS: f32 = 1.2;
 

@@ -68,12 +68,8 @@ fn call(
                 }
                 false => positional,
             };
-            let smoother = given
-                .iter()
-                .find(|binding| binding.key == "smoother")
-                .map(|binding| &binding.value);
-            let interface =
-                single_node::interface(node, registry::smoother_of(node, smoother).ok().flatten());
+            let smoother = Binding::smoother_of(node, &given).ok().flatten();
+            let interface = single_node::interface(node, smoother);
             bind_positions(&name, &interface, positional, &mut given, place)?;
             bind_formula(node, &mut given, place)?;
             Ok(Dynamic::from(Image(session.add(node, given, place)?)))
@@ -148,9 +144,7 @@ fn bind_formula(node: &Node, given: &mut Vec<Binding>, place: &Place) -> Result<
         let head = words.next().unwrap_or_default();
         let value =
             match given.iter().find(|binding| binding.key == head).map(|binding| &binding.value) {
-                Some(Arg::Link(link)) => {
-                    Arg::Link(words.fold(link.clone(), |link, part| link.part(part)))
-                }
+                Some(Arg::Link(link)) => Arg::Link(link.down(words)),
                 Some(value) => value.clone(),
                 None if BUILT_IN.contains(&name) => continue,
                 None => {

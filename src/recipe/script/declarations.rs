@@ -4,14 +4,13 @@ use super::session::Session;
 use super::values::{self, Image};
 use crate::graph::{Binding, Mistakes, Output, Place};
 use crate::nodes::declare::{Arg, Fault, Kind};
-use crate::recipe::interface::{check_name, preference};
+use crate::recipe::interface::{
+    MOST_DECLARATIONS, VERSION, check_name, preference, unknown_version,
+};
 use crate::recipe::{Input, Parameter};
 use rhai::{Dynamic, Engine, INT, Map, NativeCallContext as Context};
 
 use std::sync::Arc;
-
-const VERSION: INT = 1;
-const MOST_DECLARATIONS: usize = 1000;
 
 pub fn register(engine: &mut Engine) {
     engine.register_fn("param", |c: Context, name: &str, default: Dynamic| {
@@ -39,9 +38,11 @@ pub fn register(engine: &mut Engine) {
         })
     });
     engine.register_fn("version", |c: Context, version: INT| {
-        let fault = Fault::new(format!("this release reads version {VERSION}, not `{version}`"));
-        let fault = fault.help("a later version needs a newer selvedge");
-        Session::with(&c, |_, _| if version == VERSION { Ok(()) } else { Err(fault.into()) })
+        let is_known = version == INT::from(VERSION);
+        Session::with(
+            &c,
+            |_, _| if is_known { Ok(()) } else { Err(unknown_version(version).into()) },
+        )
     });
 }
 

@@ -3,13 +3,13 @@
 use super::tree::{Content, Entry, Tree};
 use crate::graph::{Binding, MOST_NODES, Mistakes, Place, Preference, Source};
 use crate::nodes::declare::{Arg, Fault, Kind};
-use crate::recipe::interface::{check_name, preference};
+use crate::recipe::interface::{
+    MOST_DECLARATIONS, VERSION, check_name, preference, unknown_version,
+};
 use crate::recipe::{Input, Interface, Parameter};
 use std::sync::Arc;
 
-pub const VERSION: f64 = 1.0;
 const SECTIONS: [&str; 6] = ["version", "description", "inputs", "params", "nodes", "outputs"];
-const MOST_DECLARATIONS: usize = 1000;
 
 pub struct Document {
     pub interface: Interface,
@@ -27,19 +27,10 @@ pub struct NodeEntry {
 /// A file that states no version is of version 1.
 pub fn check_version(tree: &Tree) -> Result<(), Mistakes> {
     let Some(stated) = tree.get("version") else { return Ok(()) };
+    let known = Kind::Integer(1.0..=f64::from(VERSION));
     match &stated.content {
-        Content::Scalar(value)
-            if Kind::Integer(1.0..=VERSION).accept("", value.clone()).is_ok() =>
-        {
-            Ok(())
-        }
-        _ => {
-            let fault = Fault::new(format!(
-                "this release reads version {VERSION}, not `{}`",
-                stated.place.text()
-            ));
-            Err(Mistakes::one(fault.help("a later version needs a newer selvedge"), &stated.place))
-        }
+        Content::Scalar(value) if known.accept("", value.clone()).is_ok() => Ok(()),
+        _ => Err(Mistakes::one(unknown_version(stated.place.text()), &stated.place)),
     }
 }
 

@@ -220,9 +220,7 @@ impl Names<'_> {
             _ if !is_word => Fault::new(format!("`{text}` is not a name or a number"))
                 .help("for arithmetic, add an `expr` node and name it here"),
             (Some(Arg::Link(Target::Outer(link))), _) => {
-                return Ok(Arg::Link(Target::Outer(
-                    parts.iter().fold(link.clone(), |link, part| link.part(part)),
-                )));
+                return Ok(Arg::Link(Target::Outer(link.down(parts))));
             }
             (Some(value), _) => return Ok(value.clone()),
             (None, Some(index)) => return Ok(Arg::Link(Target::Local(index, parts))),
@@ -298,7 +296,7 @@ fn settle(value: &Arg<Target>, made: &[Made]) -> Result<Arg<Link>, Made> {
                 missing => return Err(missing.clone()),
             },
         };
-        Ok(Arg::Link(parts.iter().fold(link.clone(), |link, part| link.part(part))))
+        Ok(Arg::Link(link.down(parts)))
     })
 }
 

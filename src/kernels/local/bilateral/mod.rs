@@ -14,7 +14,7 @@ use super::{borrowed, gaussian};
 use crate::raster::{Plane, Size};
 
 /// The widest kernel that is summed tap by tap when the guide fits a dense grid, and otherwise.
-const DIRECT_UP_TO: [f32; 2] = [2.0, 2.5];
+pub const DIRECT_UP_TO: [f32; 2] = [2.0, 2.5];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Sigmas {
