@@ -2,6 +2,7 @@
 
 mod document;
 mod instance;
+mod names;
 mod reader;
 mod tree;
 

@@ -1,6 +1,6 @@
 //! The recipe's parameters as the page shows them, and the values that are being tried there.
 
-use crate::graph::{Binding, Mistake, Mistakes};
+use crate::graph::Binding;
 use crate::nodes::declare::{Arg, Kind};
 use crate::recipe::{Interface, Parameter, Recipe};
 use crate::watch::reloader::Loaded;
@@ -123,23 +123,4 @@ fn for_yaml(value: &str) -> String {
         Ok(Value::Number(_) | Value::Bool(_) | Value::Array(_)) => value.trim().into(),
         _ => json!(value).to_string(),
     }
-}
-
-/// Each with its line of the recipe, cut in three around the place.
-pub fn describe_mistakes(mistakes: Option<&Mistakes>) -> Value {
-    const LONGEST_PART: usize = 200;
-    let describe = |Mistake { fault, place }: &Mistake| {
-        let quote = place.as_ref().map(|place| {
-            let (text, span) = (&place.source.text, &place.span);
-            let before = text[..span.start].rsplit('\n').next().unwrap_or_default();
-            let rest = text[span.start..].split('\n').next().unwrap_or_default();
-            let (marked, after) = rest.split_at(span.len().min(rest.len()));
-            let before =
-                &before[before.ceil_char_boundary(before.len().saturating_sub(LONGEST_PART))..];
-            [before, marked, after].map(|part| &part[..part.floor_char_boundary(LONGEST_PART)])
-        });
-        let place = place.as_ref().map(ToString::to_string);
-        json!({"message": fault.message, "help": fault.help, "place": place, "quote": quote})
-    };
-    mistakes.iter().flat_map(|mistakes| &mistakes.0).map(describe).collect()
 }

@@ -8,6 +8,7 @@ mod diagram;
 mod encoding;
 mod look;
 mod miniature;
+mod mistakes;
 mod server;
 mod sitting;
 mod strip;
@@ -200,7 +201,7 @@ impl Preview {
             self.strip.describe(ledger, self.shown(ledger).map(|(place, _)| place));
         self.board.post([
             ("recipe", self.controls.describe(), Vec::new()),
-            ("mistakes", controls::describe_mistakes(broken), Vec::new()),
+            ("mistakes", mistakes::describe(broken), Vec::new()),
             ("inputs", inputs, thumbnails),
             ("view", serde_json::json!({"busy": is_busy, "full": self.full}), Vec::new()),
         ]);

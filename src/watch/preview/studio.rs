@@ -1,13 +1,12 @@
 //! The worker's side of the preview: it renders what the page lacks and puts it on the board.
 
 use super::board::Board;
-use super::controls::describe_mistakes;
 use super::diagram::Diagram;
 use super::look::Look;
 use super::miniature::{self, THUMBNAIL};
 use super::sitting::{Failure, Manner, Painting, Sitting};
 use super::timings::Timings;
-use super::{Message, Notice, Preview};
+use super::{Message, Notice, Preview, mistakes};
 use crate::batch::{OpenBatch, Reader, Witness};
 use crate::engine::{Endpoints, Engine, Timing};
 use crate::graph::plan::{Action, Step};
@@ -81,7 +80,7 @@ impl Studio {
                     contained(|| self.picture(means, scene, node, *full))
                 {
                     let problem =
-                        json!({"input": scene.id, "mistakes": describe_mistakes(Some(&mistakes))});
+                        json!({"input": scene.id, "mistakes": mistakes::describe(Some(&mistakes))});
                     self.board.post([("problem", problem, Vec::new())]);
                 }
             }
