@@ -3,6 +3,8 @@
 mod builder;
 mod image;
 mod recipe;
+#[cfg(test)]
+mod tests;
 
 pub use builder::RecipeBuilder;
 pub use image::Image;

@@ -36,7 +36,7 @@ pub struct Parameter {
     pub name: String,
     pub help: String,
     pub kind: Kind,
-    /// For text: what it may be, or nothing if it is free.
+    /// What it may be, or nothing if it is free.
     pub choices: Vec<String>,
     pub default: Option<Arg<Link>>,
 }
@@ -55,6 +55,12 @@ pub fn check_name(what: &str, name: &str) -> Result<(), Fault> {
 pub fn unknown_version(stated: impl Display) -> Fault {
     Fault::new(format!("this release reads version {VERSION}, not `{stated}`"))
         .help("a later version needs a newer selvedge")
+}
+
+/// For `$name.part`, where the parameter is a plain value.
+pub fn no_parts(written: &str) -> Fault {
+    Fault::new(format!("`{written}` asks for a part of a parameter, which has none"))
+        .help("remove the `.` and what follows it")
 }
 
 /// Hands each option to `set`, and ties its faults to that option.
@@ -150,6 +156,16 @@ impl Parameter {
             }
             _ => Kind::Number(min..=max),
         };
+        let bound = options.iter().find(|option| ["min", "max"].contains(&option.key.as_str()));
+        if let Some(bound) = bound.filter(|_| kind.range().is_none()) {
+            let fault = Fault::new(format!(
+                "`{name}` is {}, so it takes no `{}`",
+                kind.describe(),
+                bound.key
+            ));
+            let fault = fault.help("only a number, an integer or a length has bounds");
+            return Err(Mistakes::one(fault, &bound.key_place));
+        }
         let param = Self { name: name.into(), help, kind, choices, default: None };
         let checked =
             |o: &Binding| param.accept(o.value.clone()).map_err(|f| Mistakes::one(f, &o.place));
@@ -157,18 +173,21 @@ impl Parameter {
     }
 
     pub fn accept(&self, given: Arg<Link>) -> Result<Arg<Link>, Fault> {
-        let accepted = self.kind.accept(&self.name, given.clone());
-        match (&self.kind, accepted) {
+        let accepted = match (&self.kind, self.kind.accept(&self.name, given.clone())) {
             // It may be meant for a length; the node that gets it will say if not.
             (Kind::Number(range), Err(fault)) => Kind::Length(range.clone(), Axis::LongerSide)
                 .accept(&self.name, given)
                 .or(Err(fault)),
-            (_, Ok(Arg::Text(text)))
-                if !self.choices.is_empty() && !self.choices.contains(&text) =>
-            {
+            (_, accepted) => accepted,
+        }?;
+        let written = accepted.items().iter().filter(|item| item.links().is_empty());
+        let is_stray = |text: &String| !self.choices.is_empty() && !self.choices.contains(text);
+        let stray = written.map(Arg::to_string).find(is_stray);
+        match stray {
+            Some(text) => {
                 Err(Fault::unknown(&format!("value of `{}`:", self.name), &text, &self.choices))
             }
-            (_, accepted) => accepted,
+            None => Ok(accepted),
         }
     }
 

@@ -7,6 +7,7 @@ use crate::nodes::declare::{Arg, Extras, Fault, Kind, Node};
 use crate::nodes::math::formula::{BUILT_IN, Formula};
 use crate::nodes::registry;
 use crate::recipe::assembly::Invocation;
+use crate::recipe::interface::no_parts;
 use crate::recipe::library::{Callee, Library};
 use crate::recipe::{Interface, single_node};
 use rhai::{Dynamic, Engine, Map, NativeCallContext as Context};
@@ -145,6 +146,9 @@ fn bind_formula(node: &Node, given: &mut Vec<Binding>, place: &Place) -> Result<
         let value =
             match given.iter().find(|binding| binding.key == head).map(|binding| &binding.value) {
                 Some(Arg::Link(link)) => Arg::Link(link.down(words)),
+                Some(_) if name.starts_with('$') && name.contains('.') => {
+                    return Err(no_parts(name));
+                }
                 Some(value) => value.clone(),
                 None if BUILT_IN.contains(&name) => continue,
                 None => {

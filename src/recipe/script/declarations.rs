@@ -57,6 +57,10 @@ fn check(session: &Session, what: &str, name: &str) -> Result<(), Fault> {
     check_name(what, name)
 }
 
+fn clash(name: &str) -> Mistakes {
+    Fault::new(format!("`{name}` names both an input and a parameter")).help("rename one").into()
+}
+
 fn given<'a>(session: &'a Session, name: &str) -> Option<&'a Binding> {
     session.given.iter().find(|binding| binding.key == name)
 }
@@ -69,6 +73,9 @@ fn param(
     options: &Map,
 ) -> Result<Dynamic, Mistakes> {
     check(session, "a parameter", name)?;
+    if session.interface.input(name).is_some() {
+        return Err(clash(name));
+    }
     let mut options = values::bindings(options, place)?;
     options.push(Binding::new("default", values::to_arg(default)?, Some(place)));
     let param = Parameter::declare(name, &options)?;
@@ -92,6 +99,9 @@ fn input(
     options: &Map,
 ) -> Result<Dynamic, Mistakes> {
     check(session, "an input", name)?;
+    if session.interface.param(name).is_some() {
+        return Err(clash(name));
+    }
     let input = Input::declare(name, &values::bindings(options, place)?)?;
     let is_first = session.interface.inputs.first().is_none_or(|first| first.name == name);
     if let Some(layout) = session.stand_in.clone()

@@ -4,7 +4,7 @@ use super::session::{Outcome, Session};
 use super::values::{self, Image};
 use crate::graph::{Mistakes, Place, Role};
 use crate::nodes::build::Value;
-use crate::nodes::declare::{Arg, Axis, Kind};
+use crate::nodes::declare::{Arg, Axis, Fault, Kind};
 use crate::recipe::interface::check_name;
 use rhai::{Array, Dynamic, Engine, INT, NativeCallContext as Context};
 
@@ -27,6 +27,14 @@ pub fn register(engine: &mut Engine) {
     engine.register_fn("named", |context: Context, image: Image, name: &str| {
         Session::with(&context, |session, _| {
             check_name("a node", name)?;
+            if !image.0.parts.is_empty() {
+                let part = image.0.parts.join(".");
+                let fault =
+                    Fault::new(format!("`{part}` is a part of a node, and cannot be named"));
+                return Err(fault
+                    .help(format!("name the node; `NAME.{part}` is then this part"))
+                    .into());
+            }
             session.name(&image.0, name);
             Ok(image)
         })

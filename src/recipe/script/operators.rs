@@ -35,9 +35,9 @@ pub fn register(engine: &mut Engine) {
         engine
             .register_fn(sign, |_: Image, _: INT| refuse_comparison())
             .register_fn(sign, |_: INT, _: Image| refuse_comparison());
-        engine.register_fn(sign, |_: Length, _: Dynamic| -> Outcome<bool> {
-            Err("a percentage cannot be compared; turn it into pixels with `image.pixels(length)`".into())
-        });
+        engine.register_fn(sign, |_: Length, _: Dynamic| refuse_percentage());
+        engine.register_fn(sign, |_: FLOAT, _: Length| refuse_percentage());
+        engine.register_fn(sign, |_: INT, _: Length| refuse_percentage());
     }
 
     let scaled = |length: Length, factor: &Dynamic, power: i32| -> Outcome<Length> {
@@ -58,6 +58,10 @@ pub fn register(engine: &mut Engine) {
 fn refuse_comparison() -> Outcome<bool> {
     Err("a script never sees a pixel or a statistic's value; compare with `threshold` or in `expr`"
         .into())
+}
+
+fn refuse_percentage() -> Outcome<bool> {
+    Err("a percentage cannot be compared; turn it into pixels with `image.pixels(length)`".into())
 }
 
 fn binary(context: &Context, node: &str, a: Dynamic, b: Dynamic) -> Outcome<Image> {
@@ -89,6 +93,10 @@ fn register_numbers(engine: &mut Engine) {
         let exact = u32::try_from(b).ok().and_then(|b| a.checked_pow(b));
         exact.map_or_else(|| (a as FLOAT).powf(b as FLOAT).into(), Dynamic::from)
     };
+    engine.register_raw_fn("**=", [TypeId::of::<INT>(); 2], move |_, operands| {
+        *operands[0] = power(operands[0].as_int()?, operands[1].as_int()?);
+        Ok(())
+    });
     engine.register_fn("**", power).register_fn("pow", power).register_fn("pow", FLOAT::powf);
     engine.register_fn("pow", |a: FLOAT, b: INT| a.powf(b as FLOAT));
     engine.register_fn("pow", |a: INT, b: FLOAT| (a as FLOAT).powf(b));

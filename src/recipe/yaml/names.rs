@@ -6,6 +6,7 @@ use crate::nodes::declare::{Arg, Extras, Fault, Key};
 use crate::nodes::math::formula::{BUILT_IN, Formula};
 use crate::nodes::registry;
 use crate::recipe::assembly::{Assembly, Invocation};
+use crate::recipe::interface::no_parts;
 use crate::recipe::library::Callee;
 use indexmap::IndexMap;
 
@@ -163,7 +164,9 @@ impl<'a> Names<'a> {
         let mut words = text.split('.').map(String::from);
         let (head, parts) = (words.next().unwrap_or_default(), words.collect::<Vec<_>>());
         let fault = match (self.outer.get(&head), self.nodes.get_index_of(head.as_str())) {
-            (Some(Arg::Text(value)), _) if binding.key == "formula" && is_word && is_param => {
+            (Some(Arg::Text(value)), _)
+                if binding.key == "formula" && is_param && parts.is_empty() =>
+            {
                 return Ok(Arg::Text(value.clone()));
             }
             _ if binding.key == "formula" || !(is_param || is_name) => {
@@ -174,6 +177,7 @@ impl<'a> Names<'a> {
             (Some(Arg::Link(Target::Outer(link))), _) => {
                 return Ok(Arg::Link(Target::Outer(link.down(parts))));
             }
+            (Some(_), _) if is_param && !parts.is_empty() => no_parts(text),
             (Some(value), _) => return Ok(value.clone()),
             (None, Some(index)) => return Ok(Arg::Link(Target::Local(index, parts))),
             _ if is_param => Fault::unknown(
