@@ -64,3 +64,23 @@ fn a_script_is_refused_what_would_be_misread() {
 fn an_integer_power_may_become_a_fraction_in_place() {
     assert_eq!(samples(rhai("let n = 2; n **= -1; image / n")), [0.25, 0.5, 0.75, 1.0]);
 }
+
+#[test]
+fn an_exported_graph_gives_the_same_pixels_whatever_its_names() {
+    let long = "n".repeat(99);
+    for (input, expression) in [
+        ("x", r#"it.expr("image * x / width")"#.to_owned()),
+        ("image", r#"it.expr("op*op_ + (op) + top", #{ op: it, op_: 2, top: 3 })"#.to_owned()),
+        ("image", format!(r#"(-it).named("_{long}") * (-it).named("_{long}")"#)),
+    ] {
+        let script = format!(r#"let it = input("{input}"); output("image", {expression});"#);
+        let recipe = crate::recipe::Recipe::from_text("r.rhai", &script).unwrap();
+        let built = recipe.build(&[input.into()], vec![ramp().pixels.layout.clone()]).unwrap();
+        let flat = crate::graph::export::yaml(&built.graph, "");
+        assert_eq!(
+            samples(Recipe::from_yaml(&flat)),
+            samples(Recipe::from_rhai(&script)),
+            "{flat}"
+        );
+    }
+}

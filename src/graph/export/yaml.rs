@@ -1,10 +1,14 @@
 //! A graph as a flat YAML recipe that gives the same pixels.
 
-use crate::graph::{Graph, Link, Output, Preference, Role};
-use crate::nodes::declare::Arg;
+use crate::graph::{Binding, Graph, Link, Output, Preference, Role};
+use crate::nodes::declare::{Arg, Extras};
+use crate::nodes::math::formula::{BUILT_IN, Formula, is_in_name};
 use indexmap::IndexSet;
 use serde_json::Value as Json;
 use std::fmt::Write;
+
+/// In bytes. It leaves room for a prefix and a number within the longest name of a node.
+const LONGEST_STEM: usize = 80;
 
 pub fn yaml(graph: &Graph, description: &str) -> String {
     let names = unique_names(graph);
@@ -18,6 +22,7 @@ pub fn yaml(graph: &Graph, description: &str) -> String {
         let _ = match &vertex.role {
             Role::Input(_) => writeln!(inputs, "  {name}: {{}}"),
             Role::Node(node, bindings) => {
+                let bindings = without_key_op(bindings);
                 let keys = bindings
                     .iter()
                     .map(|b| format!(", {}: {}", text(&b.key), value(&b.value, &link)));
@@ -37,20 +42,59 @@ pub fn yaml(graph: &Graph, description: &str) -> String {
     )
 }
 
-/// A plain name for each vertex. Inputs choose first, since callers know them by name.
+/// A formula may have a variable `op`, but in YAML that key says what the node is.
+fn without_key_op(bindings: &[Binding]) -> Vec<Binding> {
+    let mut spare = "op_".to_owned();
+    while bindings.iter().any(|binding| binding.key == spare) {
+        spare.push('_');
+    }
+    let rename = |piece: &str| match piece.trim_end_matches(|c| !is_in_name(c)) {
+        "op" => piece.replacen("op", &spare, 1),
+        _ => piece.to_owned(),
+    };
+    let mut bindings = bindings.to_vec();
+    for Binding { key, value, .. } in &mut bindings {
+        match value {
+            Arg::Text(text) if *key == "formula" => {
+                *text = text.split_inclusive(|c| !is_in_name(c)).map(rename).collect();
+            }
+            _ => *key = rename(key),
+        }
+    }
+    bindings
+}
+
+/// Whether some formula means by `name` what it means when nothing else has that name.
+fn is_used_as_built_in(graph: &Graph, name: &str) -> bool {
+    let uses = |binding: &Binding| {
+        binding.key == "formula"
+            && Formula::parse(&binding.value.to_string()).is_ok_and(|it| it.names().contains(name))
+    };
+    graph.vertices().any(|(_, vertex)| match &vertex.role {
+        Role::Node(node, bindings) if node.extras == Extras::OfFormula => {
+            bindings.iter().all(|binding| binding.key != name) && bindings.iter().any(uses)
+        }
+        _ => false,
+    })
+}
+
+/// A plain name for each vertex. Inputs choose first, since callers know them by name, and keep
+/// theirs unless it would capture a formula's `x` or the like.
 fn unique_names(graph: &Graph) -> Vec<String> {
     let mut order: Vec<_> = graph.vertices().collect();
     order.sort_by_key(|(_, vertex)| !matches!(vertex.role, Role::Input(_)));
     let (mut names, mut taken) = (vec![String::new(); order.len()], IndexSet::new());
     for (index, vertex) in order {
         let mut name = vertex.name.to_string();
+        let is_built_in = BUILT_IN.contains(&name.as_str());
         if !matches!(vertex.role, Role::Input(_)) {
             name = name.replace(|c: char| !c.is_alphanumeric(), "_");
-            // A formula would take such a node for its own variable.
-            let reserved = crate::nodes::math::formula::BUILT_IN.contains(&name.as_str());
-            if reserved || !name.starts_with(char::is_alphabetic) {
+            name.truncate(name.floor_char_boundary(LONGEST_STEM));
+            if is_built_in || !name.starts_with(char::is_alphabetic) {
                 name.insert_str(0, "node_");
             }
+        } else if is_built_in && is_used_as_built_in(graph, &name) {
+            name.insert_str(0, "input_");
         }
         while !taken.insert(name.clone()) {
             name = format!("{name}_{}", index.index());

@@ -5,7 +5,7 @@ use crate::nodes::declare::Fault;
 const DEEPEST: usize = 100;
 
 /// Each with its number of arguments.
-pub const FUNCTIONS: &[(&str, usize)] = &[
+const FUNCTIONS: &[(&str, usize)] = &[
     ("abs", 1),
     ("sign", 1),
     ("floor", 1),
@@ -55,6 +55,10 @@ const OPERATORS: &[(&str, u8)] = &[
     ("^", POWER),
 ];
 const POWER: u8 = 6;
+
+pub fn is_in_name(c: char) -> bool {
+    c.is_alphanumeric() || "_.$".contains(c)
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Step {
@@ -146,7 +150,7 @@ impl<'a> Parser<'a> {
         if self.rest.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
             return self.number();
         }
-        let name = self.take(|c| c.is_alphanumeric() || "_.$".contains(c));
+        let name = self.take(is_in_name);
         if name.is_empty() {
             return Err(self.expected("a number or a name"));
         }
