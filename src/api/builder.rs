@@ -31,6 +31,14 @@ fn quoted(text: &str) -> String {
     Json::from(text).to_string()
 }
 
+/// A list is written out afresh, so that nothing in its text reaches past it.
+fn value(text: &str) -> String {
+    match serde_yaml::from_str::<Vec<Json>>(text) {
+        Ok(items) if text.starts_with('[') => Json::from(items).to_string(),
+        _ => quoted(text),
+    }
+}
+
 impl RecipeBuilder {
     /// Adds an input. The first is the one that [`Recipe::run`] feeds.
     pub fn input(mut self, name: &str) -> Self {
@@ -41,12 +49,6 @@ impl RecipeBuilder {
     /// Adds a node or a recipe, with a value for each of its ports and parameters: a number, a
     /// choice, another node's name, or a list of those in brackets.
     pub fn node(mut self, name: &str, op: &str, keys: &[(&str, &str)]) -> Self {
-        let value = |text: &str| match text.starts_with('[')
-            && serde_yaml::from_str::<Vec<Json>>(text).is_ok()
-        {
-            true => text.to_owned(),
-            false => quoted(text),
-        };
         let keys: String =
             keys.iter().map(|(key, text)| format!(", {}: {}", quoted(key), value(text))).collect();
         self.nodes += &format!("  {}: {{op: {}{keys}}}\n", quoted(name), quoted(op));

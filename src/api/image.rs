@@ -8,6 +8,19 @@ use std::path::Path;
 use std::sync::Arc;
 
 /// A picture that knows its colour space and carries its file's metadata. Cloning is cheap.
+///
+/// ```
+/// use selvedge::Image;
+///
+/// let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("flag.png");
+/// Image::from_u8(2, 1, 3, &[255, 0, 0, 0, 0, 255])?.save(&path)?;
+///
+/// let flag = Image::open(&path)?;
+/// assert_eq!((flag.width(), flag.height(), flag.channels()), (2, 1, 3));
+/// assert_eq!(flag.to_u8(), [255, 0, 0, 0, 0, 255]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Image {
     pub(super) pixels: Arc<Packed>,

@@ -15,6 +15,27 @@ use std::sync::{Arc, LazyLock, OnceLock};
 static ENGINE: LazyLock<Result<Engine, String>> = LazyLock::new(|| Engine::new(None, None));
 
 /// A graph of operations with its settings. It can be run many times, from many threads.
+///
+/// ```
+/// use selvedge::{Image, Recipe};
+///
+/// let masked = Recipe::from_yaml(
+///     "inputs: {image: The picture, mask: {data: true}}
+/// params: {gain: {default: 1, min: 0}}
+/// nodes: {lit: {op: expr, formula: image * mask * $gain}}
+/// outputs: {lit: lit}",
+/// )?
+/// .set("gain", 2);
+///
+/// let image = Image::from_f32(2, 1, 1, &[0.25, 0.25])?;
+/// let mask = Image::from_f32(2, 1, 1, &[0.0, 1.0])?;
+/// let (name, lit) = masked.run_with(&[("image", &image), ("mask", &mask)])?.remove(0);
+/// assert_eq!((name.as_str(), lit.to_f32()), ("lit", vec![0.0, 0.5]));
+///
+/// let error = masked.run(&image).unwrap_err();
+/// assert!(error.to_string().contains("needs `mask`"));
+/// # Ok::<(), selvedge::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Recipe(recipe::Recipe);
 
@@ -30,7 +51,16 @@ impl Recipe {
         recipe::Recipe::from_text("recipe.yaml", text).map(Self).map_err(wrong_recipe)
     }
 
-    /// From the text of a Rhai script.
+    /// From the text of a Rhai script. What it prints is dropped.
+    ///
+    /// ```
+    /// use selvedge::{Image, Recipe};
+    ///
+    /// let invert = Recipe::from_rhai(r#"output("image", -input("image") + 1);"#)?;
+    /// let dark = Image::from_f32(1, 1, 1, &[0.25])?;
+    /// assert_eq!(invert.run(&dark)?.to_f32(), [0.75]);
+    /// # Ok::<(), selvedge::Error>(())
+    /// ```
     pub fn from_rhai(text: &str) -> Result<Self, Error> {
         recipe::Recipe::from_text("recipe.rhai", text).map(Self).map_err(wrong_recipe)
     }

@@ -84,3 +84,10 @@ fn an_exported_graph_gives_the_same_pixels_whatever_its_names() {
         );
     }
 }
+
+#[test]
+fn a_list_given_to_the_builder_stays_within_its_key() {
+    let points = [("image", "image"), ("points", "[[0, 0], [1, 2]] # doubles")];
+    let recipe = Recipe::builder().input("image").node("o", "curve", &points).output("image", "o");
+    assert_eq!(samples(recipe.build()), [0.25, 0.5, 0.75, 1.0]);
+}
