@@ -6,6 +6,8 @@ use crate::nodes::declare::Fault;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+use tempfile::NamedTempFile;
 
 #[derive(Clone)]
 pub struct Filing {
@@ -42,20 +44,31 @@ impl Filing {
         let (root, source) = (if is_done { &self.done } else { &self.failed }, &ticket.item.path);
         let Some(root) = root.as_ref().filter(|_| source.is_file()) else { return Ok(None) };
         let folder: PathBuf = root.iter().chain(&ticket.item.below).collect();
-        move_into(&folder, source, || ticket.snapshot.is_current()).map(Some).map_err(|error| {
+        move_into(&folder, source, || ticket.snapshot.is_current()).map_err(|error| {
             format!("cannot move {} to {}: {error}", source.display(), folder.display())
         })
     }
 }
 
-fn move_into(folder: &Path, source: &Path, is_unchanged: impl Fn() -> bool) -> io::Result<PathBuf> {
+/// A file that has changed since its job stays, for the next scan to find.
+fn move_into(
+    folder: &Path,
+    source: &Path,
+    is_unchanged: impl Fn() -> bool,
+) -> io::Result<Option<PathBuf>> {
     fs::create_dir_all(folder)?;
+    let judged = length_and_time(source)?;
     let target = reserve(folder, source)?;
+    if !is_unchanged() {
+        return fs::remove_file(&target).map(|()| None);
+    }
     let moved = match fs::rename(source, &target) {
         Err(error) if error.kind() == ErrorKind::CrossesDevices => {
-            copy_over(source, &target, folder).and_then(|()| match is_unchanged() {
-                true => fs::remove_file(source),
-                false => Err(io::Error::other("it changed while it was copied")),
+            copy_over(source, &target, folder).and_then(|()| {
+                match is_unchanged() && remove_if_still(source, judged)? {
+                    true => Ok(()),
+                    false => Err(io::Error::other("it changed while it was copied")),
+                }
             })
         }
         renamed => renamed,
@@ -64,7 +77,33 @@ fn move_into(folder: &Path, source: &Path, is_unchanged: impl Fn() -> bool) -> i
     if moved.is_err() && source.exists() {
         let _ = fs::remove_file(&target);
     }
-    moved.map(|()| target)
+    moved.map(|()| Some(target))
+}
+
+/// What renaming a file leaves as it is.
+fn length_and_time(path: &Path) -> io::Result<(u64, Option<SystemTime>)> {
+    path.symlink_metadata().map(|file| (file.len(), file.modified().ok()))
+}
+
+/// Says whether it was removed. A new file may take the name at any moment, so the file is set
+/// aside before it is looked at, and put back if it is not the one that was `judged`.
+fn remove_if_still(path: &Path, judged: (u64, Option<SystemTime>)) -> io::Result<bool> {
+    let home = Path::new(".").join(path.parent().unwrap_or(path));
+    let (_, aside) = temporary(&home)?.keep()?;
+    if let Err(error) = fs::rename(path, &aside) {
+        if aside.symlink_metadata().is_ok_and(|file| file.len() == 0) {
+            let _ = fs::remove_file(&aside);
+        }
+        return Err(error);
+    }
+    match length_and_time(&aside).is_ok_and(|found| found == judged) {
+        true => fs::remove_file(&aside).map(|()| true),
+        false => fs::rename(&aside, reserve(&home, path)?).map(|()| false),
+    }
+}
+
+fn temporary(folder: &Path) -> io::Result<NamedTempFile> {
+    tempfile::Builder::new().prefix(".selvedge-").suffix(".moving").tempfile_in(folder)
 }
 
 /// Takes the first free name of `a.jpg`, `a-2.jpg`, `a-3.jpg` and so on, with an empty file.
@@ -89,8 +128,7 @@ fn reserve(folder: &Path, source: &Path) -> io::Result<PathBuf> {
 fn copy_over(source: &Path, target: &Path, folder: &Path) -> io::Result<()> {
     let mut original = File::open(source)?;
     let metadata = original.metadata()?;
-    let mut copy =
-        tempfile::Builder::new().prefix(".selvedge-").suffix(".moving").tempfile_in(folder)?;
+    let mut copy = temporary(folder)?;
     io::copy(&mut original, copy.as_file_mut())?;
     // Not every file system keeps these.
     let _ = metadata.modified().and_then(|time| copy.as_file().set_modified(time));
@@ -100,4 +138,27 @@ fn copy_over(source: &Path, target: &Path, folder: &Path) -> io::Result<()> {
     // Nor can every system sync a folder.
     let _ = File::open(folder).and_then(|folder| folder.sync_all());
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_newcomer_of_the_same_name_is_neither_moved_nor_removed() {
+        let (home, done) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+        let count = |folder: &Path| folder.read_dir().unwrap().count();
+        let path = home.path().join("a.jpg");
+        fs::write(&path, "first").unwrap();
+        let judged = length_and_time(&path).unwrap();
+        fs::write(&path, "the newcomer").unwrap();
+
+        assert_eq!(move_into(done.path(), &path, || false).unwrap(), None);
+        assert!(!remove_if_still(&path, judged).unwrap());
+        assert_eq!(fs::read(&path).unwrap(), b"the newcomer");
+        assert_eq!((count(home.path()), count(done.path())), (1, 0));
+
+        assert!(remove_if_still(&path, length_and_time(&path).unwrap()).unwrap());
+        assert_eq!(count(home.path()), 0);
+    }
 }
