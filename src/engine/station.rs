@@ -26,10 +26,11 @@ pub struct Options {
 
 impl Options {
     pub fn from_environment() -> Result<Self, String> {
-        let budget = std::env::var("SELVEDGE_GPU_MEMORY").map_or(Ok(DEFAULT_BUDGET), |size| {
+        let set = |variable: &str| std::env::var(variable).ok().filter(|value| !value.is_empty());
+        let budget = set("SELVEDGE_GPU_MEMORY").map_or(Ok(DEFAULT_BUDGET), |size| {
             memory::parse(&size).map_err(|error| format!("SELVEDGE_GPU_MEMORY: {error}"))
         })?;
-        let sabotage = std::env::var("SELVEDGE_GPU_FAULT").ok().map(|fault| {
+        let sabotage = set("SELVEDGE_GPU_FAULT").map(|fault| {
             match fault.split_once(':').map(|(kind, count)| (kind, count.parse())) {
                 Some(("lose", Ok(count))) => Ok(Sabotage::Lose(count)),
                 Some(("starve", Ok(count))) => Ok(Sabotage::Starve(count)),

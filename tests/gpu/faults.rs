@@ -108,3 +108,17 @@ fn without_an_adapter_only_a_demand_for_one_fails() {
     run("run enhance in.png -o out.png").ends(0, &["1 done"]);
     assert!(run("devices").ends(0, &[]).out.contains("none found"));
 }
+
+#[test]
+fn a_wrong_variable_is_named_wherever_it_could_matter() {
+    let sandbox = Sandbox::new();
+    sandbox.save("in.png", &photo(20, 20, 1));
+    let run = |setting: (&str, &str), device: &str| {
+        run_with(&sandbox, setting, &format!("run gaussian in.png -o out.png --device {device}"))
+    };
+    for variable in ["SELVEDGE_GPU_MEMORY", "SELVEDGE_GPU_FAULT"] {
+        run((variable, "lots"), "auto").ends(2, &[variable]);
+        run((variable, "lots"), "cpu").ends(0, &[]);
+        run((variable, ""), "auto").ends(0, &[]);
+    }
+}

@@ -68,8 +68,12 @@ fn usable(mut adapters: Vec<Adapter>, choice: Choice) -> Vec<Adapter> {
 impl Devices {
     pub fn new(choice: Choice, threads: usize) -> Result<Self, String> {
         let mut devices = Self { choice, threads, ..Self::default() };
+        if choice == Choice::Cpu {
+            return Ok(devices);
+        }
+        // Even if no adapter is opened yet: a search in mid-run has nobody to tell of a mistake.
+        let options = Options::from_environment()?;
         if choice == Choice::Gpu {
-            let options = Options::from_environment()?;
             let mut cause =
                 "no GPU was found; install a Vulkan, Metal or Direct3D 12 driver".into();
             let open =
