@@ -7,6 +7,7 @@ use crate::nodes::declare::{Arg, Extras, Fault, Kind, Node};
 use crate::nodes::math::formula::{BUILT_IN, Formula};
 use crate::nodes::registry;
 use crate::recipe::assembly::Invocation;
+use crate::recipe::interface::no_parts;
 use crate::recipe::library::{Callee, Library};
 use crate::recipe::{Interface, single_node};
 use rhai::{Dynamic, Engine, Map, NativeCallContext as Context};
@@ -68,12 +69,8 @@ fn call(
                 }
                 false => positional,
             };
-            let smoother = given
-                .iter()
-                .find(|binding| binding.key == "smoother")
-                .map(|binding| &binding.value);
-            let interface =
-                single_node::interface(node, registry::smoother_of(node, smoother).ok().flatten());
+            let smoother = Binding::smoother_of(node, &given).ok().flatten();
+            let interface = single_node::interface(node, smoother);
             bind_positions(&name, &interface, positional, &mut given, place)?;
             bind_formula(node, &mut given, place)?;
             Ok(Dynamic::from(Image(session.add(node, given, place)?)))
@@ -148,8 +145,9 @@ fn bind_formula(node: &Node, given: &mut Vec<Binding>, place: &Place) -> Result<
         let head = words.next().unwrap_or_default();
         let value =
             match given.iter().find(|binding| binding.key == head).map(|binding| &binding.value) {
-                Some(Arg::Link(link)) => {
-                    Arg::Link(words.fold(link.clone(), |link, part| link.part(part)))
+                Some(Arg::Link(link)) => Arg::Link(link.down(words)),
+                Some(_) if name.starts_with('$') && name.contains('.') => {
+                    return Err(no_parts(name));
                 }
                 Some(value) => value.clone(),
                 None if BUILT_IN.contains(&name) => continue,

@@ -4,14 +4,13 @@ use super::session::Session;
 use super::values::{self, Image};
 use crate::graph::{Binding, Mistakes, Output, Place};
 use crate::nodes::declare::{Arg, Fault, Kind};
-use crate::recipe::interface::{check_name, preference};
+use crate::recipe::interface::{
+    MOST_DECLARATIONS, VERSION, check_name, preference, unknown_version,
+};
 use crate::recipe::{Input, Parameter};
 use rhai::{Dynamic, Engine, INT, Map, NativeCallContext as Context};
 
 use std::sync::Arc;
-
-const VERSION: INT = 1;
-const MOST_DECLARATIONS: usize = 1000;
 
 pub fn register(engine: &mut Engine) {
     engine.register_fn("param", |c: Context, name: &str, default: Dynamic| {
@@ -39,9 +38,11 @@ pub fn register(engine: &mut Engine) {
         })
     });
     engine.register_fn("version", |c: Context, version: INT| {
-        let fault = Fault::new(format!("this release reads version {VERSION}, not `{version}`"));
-        let fault = fault.help("a later version needs a newer selvedge");
-        Session::with(&c, |_, _| if version == VERSION { Ok(()) } else { Err(fault.into()) })
+        let is_known = version == INT::from(VERSION);
+        Session::with(
+            &c,
+            |_, _| if is_known { Ok(()) } else { Err(unknown_version(version).into()) },
+        )
     });
 }
 
@@ -56,6 +57,10 @@ fn check(session: &Session, what: &str, name: &str) -> Result<(), Fault> {
     check_name(what, name)
 }
 
+fn clash(name: &str) -> Mistakes {
+    Fault::new(format!("`{name}` names both an input and a parameter")).help("rename one").into()
+}
+
 fn given<'a>(session: &'a Session, name: &str) -> Option<&'a Binding> {
     session.given.iter().find(|binding| binding.key == name)
 }
@@ -68,6 +73,9 @@ fn param(
     options: &Map,
 ) -> Result<Dynamic, Mistakes> {
     check(session, "a parameter", name)?;
+    if session.interface.input(name).is_some() {
+        return Err(clash(name));
+    }
     let mut options = values::bindings(options, place)?;
     options.push(Binding::new("default", values::to_arg(default)?, Some(place)));
     let param = Parameter::declare(name, &options)?;
@@ -91,6 +99,9 @@ fn input(
     options: &Map,
 ) -> Result<Dynamic, Mistakes> {
     check(session, "an input", name)?;
+    if session.interface.param(name).is_some() {
+        return Err(clash(name));
+    }
     let input = Input::declare(name, &values::bindings(options, place)?)?;
     let is_first = session.interface.inputs.first().is_none_or(|first| first.name == name);
     if let Some(layout) = session.stand_in.clone()
