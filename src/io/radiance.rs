@@ -1,6 +1,6 @@
 //! Radiance HDR, coded by `image`.
 
-use super::error::{Result, encoder_failed, unsupported};
+use super::error::{Result, encoder_failed};
 use super::reading::{Opened, ReadOptions, space_of, untagged};
 use super::source::Source;
 use super::writing::Request;
@@ -12,6 +12,9 @@ use rayon::prelude::*;
 use std::io::Write;
 
 const STRIP_ROWS: usize = 32;
+
+/// A run-length coded row states its width in 15 bits. `image` would code one pixel more.
+const WIDEST_CODED_ROW: usize = 0x7fff;
 
 /// The range that a shared exponent covers without overflowing in the encoder.
 const SMALLEST: f32 = 1e-32;
@@ -32,12 +35,9 @@ pub fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Opened<'a>>
     let decoder = HdrDecoder::new_nonstrict(source.stream())?;
     let header = decoder.metadata();
     let size = options.admit(header.width.into(), header.height.into())?;
-    let value = |key| header.custom_attributes.iter().rfind(|(k, _)| k == key).map(|(_, v)| v);
-    if value("FORMAT").is_some_and(|format| format.contains("xyze")) {
-        return Err(unsupported("a Radiance picture in XYZ"));
-    }
+    let line = header.custom_attributes.iter().rfind(|(key, _)| key == "PRIMARIES");
     let mut layout = untagged(size, 3, Alpha::None, Depth::Float);
-    if let Some(primaries) = value("PRIMARIES").and_then(|line| stated_primaries(line)) {
+    if let Some(primaries) = line.and_then(|(_, line)| stated_primaries(line)) {
         layout.space = space_of(3, primaries, Curve::Linear);
     }
     let mut opened = Opened::new(layout, |out| Ok(decoder.read_image(out.samples.bytes_mut())?));
@@ -58,9 +58,11 @@ pub fn write(sink: &mut dyn Write, request: &mut Request) -> Result<()> {
         held.iter_mut().for_each(|v| *v = if *v >= SMALLEST { v.min(LARGEST) } else { 0.0 });
         samples = &held;
     }
+    // Rows of one pixel are stored plainly, as wider ones than the code allows must be.
+    let width = if size.width > WIDEST_CODED_ROW { 1 } else { size.width };
     // Rows are coded apart from each other, so strips can be, and then lose their headers.
     let strips = samples.par_chunks(3 * size.width * STRIP_ROWS).map(|rows| {
-        let (width, height) = (size.width as u32, (rows.len() / 3 / size.width) as u32);
+        let (width, height) = (width as u32, (rows.len() / 3 / width) as u32);
         let (bytes, mut file) = (bytemuck::cast_slice(rows), Vec::new());
         let encoder = HdrEncoder::new(&mut file);
         encoder

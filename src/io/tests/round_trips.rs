@@ -61,12 +61,17 @@ fn compressed_tiff_returns_every_depth_in_both_byte_orders() {
 
 #[test]
 fn radiance_keeps_eight_bits_of_the_brightest_channel_and_then_loses_no_more() {
-    let written = picture(&untagged(Size::new(41, 71), 3, Alpha::None, Depth::Float));
-    let once = decoded(&encoded("hdr", &written, &Metadata::default())).unwrap().pixels;
-    let twice = decoded(&encoded("hdr", &once, &Metadata::default())).unwrap().pixels;
-    let floats = |p: &Packed| bytemuck::cast_slice::<_, f32>(p.samples.bytes()).to_vec();
-    assert!(floats(&written).iter().zip(floats(&once)).all(|(a, b)| (a - b).abs() < 1.0 / 256.0));
-    assert_eq!(floats(&once), floats(&twice));
+    // Only rows of 8 to 32,767 pixels are run-length coded.
+    for (width, height) in [(41, 71), (7, 2), (8, 2), (32_767, 2), (32_768, 2), (32_769, 2)] {
+        let written = picture(&untagged(Size::new(width, height), 3, Alpha::None, Depth::Float));
+        let once = decoded(&encoded("hdr", &written, &Metadata::default())).unwrap().pixels;
+        let twice = decoded(&encoded("hdr", &once, &Metadata::default())).unwrap().pixels;
+        let floats = |p: &Packed| bytemuck::cast_slice::<_, f32>(p.samples.bytes()).to_vec();
+        assert!(
+            floats(&written).iter().zip(floats(&once)).all(|(a, b)| (a - b).abs() < 1.0 / 256.0)
+        );
+        assert!(floats(&once) == floats(&twice), "{width}");
+    }
 }
 
 #[test]
