@@ -45,7 +45,7 @@ pub struct Directory {
     pub order: ByteOrder,
     fields: BTreeMap<u16, Field>,
     pub children: BTreeMap<u16, Directory>,
-    /// Some value lies past the end of the file.
+    /// Some value lies past the end of the file, or a directory that it points to is damaged.
     pub incomplete: bool,
 }
 
@@ -113,13 +113,26 @@ impl<'a> Reader<'a> {
     pub fn follow(&mut self, parent: &mut Directory, tag: u16) {
         let offset = parent.number(tag).filter(|&offset| offset != 0);
         parent.remove(tag);
-        if let Some(Ok((child, _))) = offset.map(|offset| self.directory(offset, u64::MAX)) {
+        let Some(offset) = offset else { return };
+        if let Ok((child, _)) = self.directory(offset, u64::MAX) {
             parent.children.insert(tag, child);
+        } else {
+            parent.incomplete = true;
         }
     }
 }
 
 impl Directory {
+    /// Stands for one that could not be read.
+    pub fn lost() -> Self {
+        Self { incomplete: true, ..Self::default() }
+    }
+
+    /// Whether all of it, and of its children, could be read.
+    pub fn is_whole(&self) -> bool {
+        !self.incomplete && self.children.values().all(Self::is_whole)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.fields.is_empty() && self.children.is_empty()
     }

@@ -22,8 +22,9 @@ pub fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Opened<'a>>
     // A binary file may hold one picture after another.
     let end = PnmDecoder::new(source.stream())?.into_inner().0.stream_position()?;
     let magic = source.array::<2>(0)?;
-    let further = magic[1] >= b'5'
-        && source.array(end + layout.bytes() as u64).is_ok_and(|next| next == magic);
+    let len = if magic == *b"P4" { size.width.div_ceil(8) * size.height } else { layout.bytes() };
+    let further =
+        magic[1] >= b'4' && source.array(end + len as u64).is_ok_and(|next| next == magic);
 
     let mut opened = Opened::new(layout, |out| Ok(decoder.read_image(out.samples.bytes_mut())?));
     opened.scratch_bytes = size.pixels() / 8;

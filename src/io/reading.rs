@@ -164,6 +164,9 @@ fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<(Format, Opened
         opened.conversion = Some(Conversion::PlainInks);
         opened.warn("CMYK without a profile is read as ideal inks, so its colours are approximate");
     }
+    if opened.metadata.exif.as_ref().is_some_and(|exif| !exif.is_whole()) {
+        opened.warn("the EXIF metadata is damaged; what cannot be read of it is dropped");
+    }
     opened.metadata.settle();
     Ok((format, opened))
 }

@@ -70,7 +70,7 @@ pub fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Opened<'a>>
         }
         place => place.map(|at| source.vec(at.start, at.end - at.start)).transpose(),
     };
-    opened.metadata.exif = content(b"EXIF")?.as_deref().and_then(exif::parse);
+    opened.metadata.exif = content(b"EXIF")?.as_deref().map(exif::salvage);
     opened.metadata.xmp = content(b"XMP ")?;
     if let Some(profile) = content(b"ICCP")? {
         opened.apply_profile(profile);

@@ -58,7 +58,7 @@ fn metadata(segments: &Segments, frame: &Frame) -> Metadata {
         }
         _ => None,
     };
-    let exif = segments.first(EXIF).and_then(exif::parse);
+    let exif = segments.first(EXIF).map(exif::salvage);
     let sharing = match &frame.components[..] {
         [luma, chroma, _] => [0, 1].map(|axis| (luma.blocks[axis] / chroma.blocks[axis]) as u8),
         _ => [1, 1],

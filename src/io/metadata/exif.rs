@@ -32,7 +32,12 @@ fn describes_photograph(tag: u16) -> bool {
     )
 }
 
-/// `None` if the block is damaged: a picture is worth reading without it.
+/// As much of the block as can be read: a picture is worth having without the rest.
+pub fn salvage(block: &[u8]) -> Directory {
+    parse(block).unwrap_or_else(Directory::lost)
+}
+
+/// `None` if even the first directory is damaged.
 pub fn parse(block: &[u8]) -> Option<Directory> {
     let source = Source::from_bytes(block.strip_prefix(SIGNATURE).unwrap_or(block));
     let mut reader = Reader::new(&source).ok()?;

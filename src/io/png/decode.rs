@@ -61,6 +61,8 @@ pub fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Opened<'a>>
     let chunks = descriptive_chunks(source, &mut warnings)?;
     let mut reader = decoder.read_info().map_err(fault)?;
 
+    // The picture for programs that show no animation need not be one of its frames.
+    let stills = usize::from(reader.info().frame_control.is_none());
     let (kind, bits) = reader.output_color_type();
     let depth = if bits == png::BitDepth::Sixteen { Depth::U16 } else { Depth::U8 };
     let alpha = if kind.samples() % 2 == 0 { Alpha::Straight } else { Alpha::None };
@@ -79,7 +81,7 @@ pub fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Opened<'a>>
 
     let (texts, chunks): (Vec<_>, Vec<_>) = chunks.into_iter().partition(|c| TEXTS.contains(&&c.0));
     apply_colours(&mut opened, &chunks);
-    opened.metadata.exif = find(&chunks, b"eXIf").and_then(exif::parse);
+    opened.metadata.exif = find(&chunks, b"eXIf").map(exif::salvage);
     text::absorb(texts, &mut opened.metadata);
     if let Some([numbers @ .., 1]) = find(&chunks, b"pHYs")
         && let &[across, down] = numbers.as_chunks().0
@@ -87,7 +89,7 @@ pub fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Opened<'a>>
         opened.metadata.resolution = Some([across, down].map(u32::from_be_bytes).map(per_inch));
     }
     if let Some(&count) = find(&chunks, b"acTL").and_then(<[u8]>::first_chunk) {
-        opened.warn_of_further(u32::from_be_bytes(count) as usize, "frames");
+        opened.warn_of_further(stills + u32::from_be_bytes(count) as usize, "frames");
     }
     Ok(opened)
 }

@@ -42,8 +42,12 @@ pub fn absorb(chunks: Vec<Chunk>, metadata: &mut Metadata) {
     let raw = |kind: &str| find(&[RAW_KEYWORD, kind.as_bytes()].concat()).and_then(from_raw);
     metadata.xmp = find(XMP_KEYWORD).or_else(|| raw("xmp"));
     metadata.iptc = ["iptc", "8bim"].into_iter().find_map(|kind| iptc::records(&raw(kind)?));
-    if metadata.exif.is_none() {
-        metadata.exif = ["exif", "APP1"].into_iter().find_map(|kind| exif::parse(&raw(kind)?));
+    // An APP1 segment may hold XMP instead.
+    let segment = || raw("APP1").filter(|block| block.starts_with(exif::SIGNATURE));
+    if metadata.exif.as_ref().is_none_or(|exif| exif.is_empty())
+        && let Some(block) = raw("exif").or_else(segment)
+    {
+        metadata.exif = Some(exif::salvage(&block));
     }
     // ImageMagick repeats EXIF as `exif:` texts, whose orientation and size would go stale.
     let taken = [XMP_KEYWORD, RAW_KEYWORD, b"exif:"];

@@ -140,3 +140,20 @@ fn adobe_rgb_from_a_camera_is_found_in_exif_alone() {
     let as_srgb = decoded(&encoded("jpg", &picture(&rgb8(2, 2)), &read.metadata)).unwrap();
     assert_eq!(as_srgb.pixels.layout, rgb8(2, 2));
 }
+
+#[test]
+fn damaged_exif_is_dropped_aloud() {
+    let metadata = camera_metadata(ByteOrder::Big);
+    let header = (&b"MM\0*"[..], 4, false);
+    let gps_entry = (&[0x88, 0x25, 0, 4, 0, 0, 0, 1][..], 8, true);
+    let cases = [("jpg", header), ("webp", header), ("jpg", gps_entry), ("tif", gps_entry)];
+    for (extension, (landmark, to_offset, rest_is_kept)) in cases {
+        let mut file = encoded(extension, &picture(&rgb8(5, 4)), &metadata);
+        assert!(decoded(&file).unwrap().warnings.is_empty(), "{extension}");
+        let at = memchr::memmem::find(&file, landmark).unwrap() + to_offset;
+        file[at] = 0x7f;
+        let back = decoded(&file).unwrap();
+        assert!(back.warnings[0].contains("EXIF"), "{extension}");
+        assert_eq!(back.metadata.exif.is_some_and(|exif| exif.has(272)), rest_is_kept);
+    }
+}

@@ -1,5 +1,5 @@
 use super::*;
-use crate::io::metadata::Coding;
+use crate::io::metadata::{Coding, Tagging};
 
 const SIZES: [(usize, usize); 5] = [(1, 1), (1, 37), (37, 1), (31, 17), (401, 233)];
 
@@ -108,6 +108,19 @@ fn pfm_is_read_bottom_up_in_either_byte_order_and_after_windows_line_ends() {
         let pixels = decoded(&file).unwrap().pixels;
         assert_eq!(bytemuck::cast_slice::<_, f32>(pixels.samples.bytes()), [1.0, 2.0]);
     }
+}
+
+#[test]
+fn further_pictures_are_passed_over_aloud() {
+    for one in [&b"P4\n3 2\n\x80\x40"[..], b"P5\n2 1\n255\nab"] {
+        assert!(decoded(one).unwrap().warnings.is_empty());
+        assert!(decoded(&one.repeat(2)).unwrap().warnings[0].contains("only the first"));
+    }
+    // An animation of one frame, which is not the still picture.
+    let chunks = vec![(*b"acTL", vec![0, 0, 0, 1, 0, 0, 0, 0])];
+    let tagging = Some((rgb8(1, 1).space, Tagging::PngChunks(chunks)));
+    let file = encoded("png", &picture(&rgb8(1, 1)), &Metadata { tagging, ..Metadata::default() });
+    assert_eq!(decoded(&file).unwrap().warnings, ["only the first of 2 frames is read"]);
 }
 
 #[test]

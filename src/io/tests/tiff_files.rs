@@ -101,3 +101,9 @@ fn a_directory_that_points_at_itself_ends() {
     let file = build(&[(256, &[1]), (257, &[1]), (258, &[8]), (330, &[8])], &[vec![3]], false);
     assert_eq!(decoded(&file).unwrap().pixels.samples.bytes(), [3]);
 }
+
+#[test]
+fn georeferencing_is_dropped_aloud() {
+    let tags: [(u16, &[u64]); 4] = [(256, &[1]), (257, &[1]), (258, &[8]), (34735, &[1, 1, 0, 0])];
+    assert!(decoded(&build(&tags, &[vec![3]], false)).unwrap().warnings[0].contains("GeoTIFF"));
+}

@@ -120,6 +120,9 @@ pub fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Opened<'a>>
     if page.has(PHOTOSHOP_LAYERS) {
         opened.warn("only the flattened picture is read, not its Photoshop layers");
     }
+    if tag::GEOREFERENCES.iter().any(|&tag| page.has(tag)) {
+        opened.warn("the GeoTIFF tags that place the picture on a map are dropped");
+    }
     opened.metadata.exif = Some(exif::gather(&mut reader, page));
     Ok(opened)
 }

@@ -41,6 +41,8 @@ mod tag {
     pub const CHROMA_POSITION: u16 = 531;
     pub const XMP: u16 = 700;
     pub const IPTC: u16 = 33723;
+    /// GeoTIFF's tie points, transformation and keys.
+    pub const GEOREFERENCES: [u16; 3] = [33922, 34264, 34735];
     pub const PHOTOSHOP: u16 = 34377;
     pub const PROFILE: u16 = 34675;
     pub const DNG_VERSION: u16 = 50706;
