@@ -33,7 +33,12 @@ pub fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Opened<'a>>
     source.require(header_end + 1, layout.bytes() as u64)?;
     let spare = source.len() - header_end - layout.bytes() as u64;
     let is_gap = |gap: &[u8]| gap.ends_with(b"\n") && gap.trim_ascii().is_empty();
-    let start = header_end + if text.get(..spare as usize).is_some_and(is_gap) { spare } else { 1 };
+    let gap = match text.get(..spare as usize) {
+        Some(gap) if is_gap(gap) => spare,
+        _ if spare > 1 && text.starts_with(b"\r\n") => 2,
+        _ => 1,
+    };
+    let start = header_end + gap;
 
     let order = if scale < 0.0 { ByteOrder::Little } else { ByteOrder::Big };
     let (row, strip) = (row_bytes(&layout), strip_rows(&layout, 256 << 10));

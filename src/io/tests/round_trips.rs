@@ -104,7 +104,8 @@ fn one_channel_of_data_is_repeated_where_a_format_has_only_three() {
 fn pfm_is_read_bottom_up_in_either_byte_order_and_after_windows_line_ends() {
     let little = [&b"Pf\r\n1 2\r\n-1.0\r\n"[..], &2f32.to_le_bytes(), &1f32.to_le_bytes()].concat();
     let big = [&b"Pf\n# note\n1 2\n1\n"[..], &2f32.to_be_bytes(), &1f32.to_be_bytes()].concat();
-    for file in [little, big] {
+    let trailed = [&little[..], b"\r\n"].concat();
+    for file in [little, trailed, big] {
         let pixels = decoded(&file).unwrap().pixels;
         assert_eq!(bytemuck::cast_slice::<_, f32>(pixels.samples.bytes()), [1.0, 2.0]);
     }
