@@ -2,7 +2,7 @@
 
 use super::segments::{Frame, Segments};
 use super::{COMMENT, EXIF, JFIF, MULTI_PICTURE, PHOTOSHOP, PROFILE, XMP, XMP_EXTENSION};
-use crate::io::error::Result;
+use crate::io::error::{Result, unsupported};
 use crate::io::ifd;
 use crate::io::metadata::{Coding, Metadata, exif, iptc, xmp};
 use crate::io::reading::{Opened, ReadOptions, untagged};
@@ -14,6 +14,10 @@ pub fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Opened<'a>>
     let frame = segments.frame()?;
     let size = options.admit(frame.width as u64, frame.height as u64)?;
     let channels = frame.components.len();
+    // Only a TIFF around it can say what they mean.
+    if channels == 2 {
+        return Err(unsupported("a JPEG with 2 channels"));
+    }
     let layout = untagged(size, channels, Alpha::None, Depth::U8);
     let mut opened = Opened::with_warnings(layout, move |pixels, warnings| {
         let samples = pixels.samples.bytes_mut();

@@ -100,7 +100,7 @@ impl Segments {
         }
         if process & 3 == 3 || process & 4 != 0 {
             return Err(unsupported("a lossless or hierarchical JPEG"));
-        } else if bits != 8 || !matches!(count, 1 | 3 | 4) {
+        } else if bits != 8 || count > 4 {
             return Err(unsupported(format!("a JPEG with {count} channels of {bits} bits")));
         }
         // A lone component is coded block by block, whatever it claims.

@@ -107,3 +107,33 @@ fn georeferencing_is_dropped_aloud() {
     let tags: [(u16, &[u64]); 4] = [(256, &[1]), (257, &[1]), (258, &[8]), (34735, &[1, 1, 0, 0])];
     assert!(decoded(&build(&tags, &[vec![3]], false)).unwrap().warnings[0].contains("GeoTIFF"));
 }
+
+/// A JPEG of 3x2 pixels, whose two components are 138 and 118 everywhere.
+fn two_flat_components() -> Vec<u8> {
+    let segment = |code: u8, content: &[u8]| {
+        [&[0xff, code, 0, content.len() as u8 + 2][..], content].concat()
+    };
+    let one_code = |name: u8, meaning: u8| [&[name, 1][..], &[0; 15], &[meaning]].concat();
+    [
+        vec![0xff, 0xd8],
+        segment(0xdb, &[&[0][..], &[8; 64]].concat()),
+        segment(0xc0, &[8, 0, 2, 0, 3, 2, 0, 0x11, 0, 1, 0x11, 0]),
+        segment(0xc4, &[one_code(0x00, 4), one_code(0x10, 0)].concat()),
+        segment(0xda, &[2, 0, 0, 1, 0, 0, 63, 0]),
+        // Two blocks of six bits, with means of 10 and -10.
+        vec![0b0101_0000, 0b1010_1111, 0xff, 0xd9],
+    ]
+    .concat()
+}
+
+#[test]
+fn jpeg_strips_hold_grey_with_alpha_whatever_the_fill_order() {
+    for order in [1, 2] {
+        let tags = [(256, 3), (257, 2), (258, 8), (259, 7), (266, order), (277, 2)];
+        let tags = tags.each_ref().map(|(tag, value)| (*tag, std::slice::from_ref(value)));
+        let pixels = decoded(&build(&tags, &[two_flat_components()], false)).unwrap().pixels;
+        assert_eq!(pixels.layout.alpha, Alpha::Straight);
+        assert_eq!(pixels.samples.bytes(), [138, 118].repeat(6));
+    }
+    assert_refused(&two_flat_components(), "2 channels");
+}

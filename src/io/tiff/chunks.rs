@@ -66,7 +66,8 @@ impl Chunks {
             numbers,
             order: page.order,
             predictor: predictor.unwrap_or(1),
-            bits_reversed: page.number(tag::FILL_ORDER) == Some(2),
+            bits_reversed: page.number(tag::FILL_ORDER) == Some(2)
+                && compression.takes_fill_order(),
             compression,
         };
         chunks.check(source)?;

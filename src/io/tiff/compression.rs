@@ -60,6 +60,11 @@ impl Compression {
         matches!(self, Self::Lzw | Self::Deflate)
     }
 
+    /// libtiff writes the tag for JPEG too, but leaves the bits as they are.
+    pub fn takes_fill_order(&self) -> bool {
+        !matches!(self, Self::Jpeg(_))
+    }
+
     pub fn expand(&self, packed: Buffer<u8>, shape: &Shape) -> Result<Buffer<u8>> {
         let len = shape.row_bytes * shape.size.height;
         if *self == Self::None && packed.len() == len {
