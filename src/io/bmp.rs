@@ -13,6 +13,9 @@ use std::io::Write;
 
 /// Offsets in the file.
 const INFO_HEADER: u64 = 14;
+const OS2_BITS: u64 = 24;
+const BITS: u64 = 28;
+const COMPRESSION: u64 = 30;
 const RESOLUTION: u64 = 38;
 const COLOUR_SPACE: u64 = 70;
 const PROFILE_PLACE: u64 = 126;
@@ -21,6 +24,14 @@ pub fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Opened<'a>>
     let decoder = BmpDecoder::new(source.stream())?;
     let (width, height) = decoder.dimensions();
     let size = options.admit(width.into(), height.into())?;
+    let word = |at| source.array(at).map(u32::from_le_bytes);
+    let header_bytes = word(INFO_HEADER)?;
+    // Only run-length coding is shorter than its pixels. A false size must not claim their memory.
+    if header_bytes < 40 || !matches!(word(COMPRESSION)?, 1 | 2) {
+        let bits =
+            u16::from_le_bytes(source.array(if header_bytes < 40 { OS2_BITS } else { BITS })?);
+        source.require(0, size.pixels() as u64 * u64::from(bits) / 8)?;
+    }
     let alpha = if decoder.color_type().has_alpha() { Alpha::Straight } else { Alpha::None };
     let is_grey = |palette: &[[u8; 3]]| palette.iter().all(|&[r, g, b]| r == g && g == b);
     let grey = alpha == Alpha::None && decoder.get_palette().is_some_and(is_grey);
@@ -40,8 +51,6 @@ pub fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Opened<'a>>
     });
     opened.scratch_bytes = if grey { 3 * size.pixels() } else { 0 };
 
-    let word = |at| source.array(at).map(u32::from_le_bytes);
-    let header_bytes = word(INFO_HEADER)?;
     if header_bytes >= 40 {
         opened.metadata.resolution = Some([word(RESOLUTION)?, word(RESOLUTION + 4)?].map(per_inch));
     }

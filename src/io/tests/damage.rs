@@ -134,6 +134,15 @@ fn the_pixel_limit_holds_in_every_format_and_names_its_flag() {
 }
 
 #[test]
+fn a_bitmap_too_short_for_its_size_is_refused_from_its_header() {
+    let mut bitmap = sound_file("bmp");
+    bitmap[18..26].copy_from_slice([20_000u32.to_le_bytes(); 2].as_flattened());
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, bitmap).unwrap();
+    assert!(probe(file.path(), &ReadOptions::default()).unwrap_err().cause.contains("truncated"));
+}
+
+#[test]
 fn other_formats_are_named() {
     assert_refused(b"\0\0\0\x18ftypheic\0\0\0\0", "HEIC");
     assert_refused(b"II*\0\x10\0\0\0CR\x02\0", "camera raw");
