@@ -1,6 +1,6 @@
 //! Fills the gaps in a plane from what lies around them, by a pull-push pyramid.
 
-use super::geometry::by_rows;
+use super::geometry::{by_rows, halved};
 use crate::raster::{Plane, Size};
 
 /// Keeps samples of weight 1, replaces those of weight 0, and mixes in between. Where no
@@ -9,7 +9,7 @@ pub fn fill_gaps(planes: &[&[f32]], weight: &[f32], size: Size) -> Vec<Plane> {
     if size.pixels() == 1 || weight.iter().all(|&w| w >= 1.0) || weight.iter().all(|&w| w <= 0.0) {
         return planes.iter().map(|plane| Plane::from_slice(plane)).collect();
     }
-    let half = Size::new(size.width.div_ceil(2), size.height.div_ceil(2));
+    let half = halved(size);
     let mut total = halve(size, half, |at| weight[at]);
     let average = |plane: &&[f32]| {
         let mut sums = halve(size, half, |at| weight[at] * plane[at]);

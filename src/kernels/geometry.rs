@@ -18,6 +18,11 @@ pub fn resize(plane: &[f32], from: Size, to: Size, algorithm: ResizeAlg) -> Plan
     result
 }
 
+/// The next level of a pyramid.
+pub fn halved(size: Size) -> Size {
+    Size::new(size.width.div_ceil(2), size.height.div_ceil(2))
+}
+
 pub fn crop(plane: &[f32], from: Size, left: usize, top: usize, to: Size) -> Plane {
     by_rows(to, |y, row| row.copy_from_slice(&plane[(top + y) * from.width + left..][..to.width]))
 }

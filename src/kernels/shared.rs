@@ -1,7 +1,18 @@
-//! Lets threads write interleaved parts of one buffer, such as its columns.
+//! Lets threads write parts of the same buffers: bands of rows, or interleaved parts such as columns.
 
+use crate::raster::Plane;
 use std::marker::PhantomData;
 use std::ops::Range;
+
+/// Cuts planes into bands of `len` samples, and groups each band with those of the other planes.
+pub fn bands(planes: &mut [Plane], len: usize) -> Vec<Vec<&mut [f32]>> {
+    let count = planes.first().map_or(0, |plane| plane.len().div_ceil(len));
+    let mut bands: Vec<Vec<_>> = (0..count).map(|_| Vec::new()).collect();
+    for plane in planes {
+        bands.iter_mut().zip(plane.chunks_mut(len)).for_each(|(band, part)| band.push(part));
+    }
+    bands
+}
 
 pub struct SharedSlice<'a, T> {
     start: *mut T,

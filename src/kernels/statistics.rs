@@ -98,7 +98,8 @@ fn locate(counts: &[usize], mut rank: usize) -> (u32, usize) {
 }
 
 /// Integers that sort as the floats do.
-fn to_key(value: f32) -> u32 {
+#[inline]
+pub fn to_key(value: f32) -> u32 {
     value.to_bits() ^ ((value.to_bits() as i32 >> 31) as u32 | 1 << 31)
 }
 

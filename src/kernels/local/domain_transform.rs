@@ -5,8 +5,8 @@
 //! hands to its neighbours before it knows what they hand to it. One visit to a band then
 //! finishes one iteration's columns and runs the next one's rows while the band is in the cache.
 
-use super::rows::bands;
 use crate::kernels::lanewise::{flushed, lanewise};
+use crate::kernels::shared::bands;
 use crate::kernels::simd::math::exp2;
 use crate::kernels::simd::{
     Simd, SimdBase, SimdFloat, f32x8, load, load_padded, store, store_clipped, transpose8,

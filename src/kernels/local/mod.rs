@@ -6,7 +6,7 @@ mod gaussian;
 pub mod guided;
 pub mod laplacian;
 pub mod median;
-pub(super) mod rows;
+mod rows;
 #[cfg(test)]
 mod tests;
 mod tiles;

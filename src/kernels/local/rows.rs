@@ -36,32 +36,6 @@ pub fn copy_mirrored(out: &mut [f32], plane: &[f32], size: Size, left: isize, y:
     }
 }
 
-/// The least and the greatest sample.
-pub fn extremes(plane: &[f32]) -> (f32, f32) {
-    let of_piece = |piece: &[f32]| {
-        vectorized!(simd => {
-            let (mut low, mut high) = (f32x8::splat(simd, piece[0]), f32x8::splat(simd, piece[0]));
-            for at in (0..piece.len()).step_by(8) {
-                let values: f32x8<_> = load_padded(simd, piece, at);
-                (low, high) = (low.min(values), high.max(values));
-            }
-            (low.reduce_min(), high.reduce_max())
-        })
-    };
-    let widest = |a: (f32, f32), b: (f32, f32)| (a.0.min(b.0), a.1.max(b.1));
-    plane.par_chunks(1 << 16).map(of_piece).reduce(|| (f32::MAX, f32::MIN), widest)
-}
-
-/// Cuts planes into bands of `len` samples, and groups each band with those of the other planes.
-pub fn bands(planes: &mut [Plane], len: usize) -> Vec<Vec<&mut [f32]>> {
-    let count = planes.first().map_or(0, |plane| plane.len().div_ceil(len));
-    let mut bands: Vec<Vec<_>> = (0..count).map(|_| Vec::new()).collect();
-    for plane in planes {
-        bands.iter_mut().zip(plane.chunks_mut(len)).for_each(|(band, part)| band.push(part));
-    }
-    bands
-}
-
 /// Sets `out` to the sum of `weights[i] * source[i * stride..]`, or adds that sum to it.
 pub fn weighted_sum(out: &mut [f32], source: &[f32], stride: usize, weights: &[f32], add: bool) {
     vectorized!(simd => weighted_sum_with(simd, out, source, stride, weights, add));

@@ -4,6 +4,7 @@
 //! whole vectors of points that play the same part. Zeros surround the samples and stand in
 //! for missing neighbours.
 
+use crate::kernels::geometry::halved;
 use crate::kernels::simd::*;
 use crate::raster::{Plane, Size};
 use rayon::prelude::*;
@@ -31,7 +32,7 @@ impl Layout {
 
     /// The level whose points are this one's even columns of even rows.
     pub fn coarser(self) -> Self {
-        Self::new(Size::new(self.size.width.div_ceil(2), self.size.height.div_ceil(2)))
+        Self::new(halved(self.size))
     }
 
     #[inline(always)]

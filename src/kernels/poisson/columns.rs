@@ -146,16 +146,10 @@ impl Columns {
     /// Writes the solution in the rows above and below a seam.
     pub fn solve_seam(&self, seam: &[f32], rows: &mut [f32]) {
         let (above, below) = rows.split_at_mut(self.len);
-        lanewise!([above, below], [seam, seam[self.len..], self.pole, self.seam_gain], |_,
-                                                                                        [
-            down,
-            up,
-            pole,
-            gain,
-        ]| [
-            up.mul_add(pole, down) * gain,
-            down.mul_add(pole, up) * gain
-        ]);
+        let (upward, pole, gain) = (&seam[self.len..], &self.pole, &self.seam_gain);
+        lanewise!([above, below], [seam, upward, pole, gain], |_, [down, up, pole, gain]| {
+            [up.mul_add(pole, down) * gain, down.mul_add(pole, up) * gain]
+        });
     }
 
     /// Writes the product of `gauge` with each row of a band's solution, and leaves the band as

@@ -8,7 +8,7 @@ use super::columns::{BAND, Columns, Source, eigenvalue};
 use super::dct::{Dct, Workspace, friendly_length};
 use super::wall::Wall;
 use super::window::{Keep, Pull, Window};
-use crate::kernels::local::rows::bands;
+use crate::kernels::shared::bands;
 use crate::raster::{Plane, Size};
 use rayon::prelude::*;
 use rustfft::FftPlanner;

@@ -7,7 +7,6 @@
 
 use super::columns::{eigenvalue, pole};
 use super::dct::Dct;
-
 use crate::raster::Size;
 use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};

@@ -4,7 +4,8 @@
 //! its result between them.
 
 use super::Sigmas;
-use crate::kernels::local::rows::{extremes, weighted_sum};
+use crate::kernels::convergence::Extent;
+use crate::kernels::local::rows::weighted_sum;
 use crate::kernels::local::tiles::{Tile, from_tiles};
 use crate::kernels::simd::{Simd, SimdBase, SimdFloat, SimdSplit, f32x8, load, store, vectorized};
 use crate::raster::{Plane, Size};
@@ -36,7 +37,7 @@ pub struct Grid<'a> {
 
 impl<'a> Grid<'a> {
     pub fn fitting(guide: &'a [f32], size: Size, sigmas: Sigmas) -> Option<Self> {
-        let (lowest, highest) = extremes(guide);
+        let Extent { low: lowest, high: highest } = Extent::of(guide);
         let (cell, levels_per_unit) =
             ((0.85 * sigmas.spatial).round() as usize, FINENESS / sigmas.range);
         let levels = (((highest - lowest) * levels_per_unit).min(1e6) as usize) + 2;

@@ -120,13 +120,8 @@ impl Job<'_> {
         let (mut rows, epsilon, mean) = (fits.next_rows(), self.epsilon, |i| moments.mean(i));
         let mut input = if self.own { 0 } else { 2 };
         while let (Some(b), Some(a)) = (rows.next(), rows.next()) {
-            lanewise!([b, a], [mean(0), mean(1), mean(input), mean(input + 1)], |_,
-                                                                                 [
-                g,
-                gg,
-                p,
-                gp,
-            ]| {
+            let [g, gg, p, gp] = [0, 1, input, input + 1].map(mean);
+            lanewise!([b, a], [g, gg, p, gp], |_, [g, gg, p, gp]| {
                 let variance = (-g).mul_add(g, gg).max(0.0) + (gg * NOISE).max(epsilon);
                 let a = (-g).mul_add(p, gp) / variance;
                 [(-a).mul_add(g, p), a]

@@ -7,12 +7,13 @@
 
 mod pyramid;
 
-use super::rows::extremes;
+use crate::kernels::convergence::Extent;
+use crate::kernels::geometry::halved;
 use crate::kernels::lanewise::lanewise;
 use crate::kernels::simd::math::{exp2_in_range, polynomial};
 use crate::kernels::simd::{Floats, Simd, SimdBase, SimdFloat};
 use crate::raster::{Plane, Size};
-use pyramid::{Expander, halved, reduce};
+use pyramid::{Expander, reduce};
 use rayon::prelude::*;
 use std::f32::consts::{LN_2, LOG2_E};
 
@@ -117,7 +118,7 @@ fn filter_plane(plane: &[f32], size: Size, settings: Settings) -> Plane {
 
 /// The values of `g` that are sampled: multiples of `spacing`.
 fn centres(plane: &[f32], spacing: f32) -> Vec<f32> {
-    let (low, high) = extremes(plane);
+    let Extent { low, high } = Extent::of(plane);
     let index = |value: f32| f64::from(value) / f64::from(spacing);
     let (mut first, last) = (index(low).floor(), index(high).ceil());
     let span = (MOST_SAMPLES - 1) as f64;

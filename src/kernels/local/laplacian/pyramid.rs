@@ -1,15 +1,12 @@
 //! The steps of Burt and Adelson's pyramid, a row at a time, with mirrored borders.
 
+use crate::kernels::geometry::halved;
 use crate::kernels::lanewise::lanewise;
 use crate::kernels::local::rows::{mirror, mirror_margins};
 use crate::kernels::simd::{SimdBase, SimdFloat, load, store, store_clipped, vectorized};
 use crate::raster::{Plane, Size};
 use fearless_simd::f32x4;
 use rayon::prelude::*;
-
-pub fn halved(size: Size) -> Size {
-    Size::new(size.width.div_ceil(2), size.height.div_ceil(2))
-}
 
 /// Blurs by 1 4 6 4 1 and keeps every other sample, of the plane whose rows `row_of` makes from
 /// those of `plane`.

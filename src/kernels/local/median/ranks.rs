@@ -7,6 +7,7 @@
 use crate::kernels::local::rows::copy_mirrored;
 use crate::kernels::local::tiles::Tile;
 use crate::kernels::simd::{Select, Simd, SimdBase, SimdMask, vectorized};
+use crate::kernels::statistics::to_key;
 use crate::raster::{Buffer, Plane, Size};
 use fearless_simd::{MaskNarrow, SimdSplit, i16x16, u16x32};
 
@@ -39,10 +40,7 @@ impl Sorted {
         for (y, (row, keys)) in values.chunks_mut(stride).zip(keys.chunks_mut(stride)).enumerate() {
             copy_mirrored(row, plane, size, left, top + y as isize);
             for (x, (value, key)) in row.iter().zip(keys).enumerate() {
-                // Integers that sort as the floats do.
-                let bits = value.to_bits();
-                let order = bits ^ ((bits as i32 >> 31) as u32 | 1 << 31);
-                *key = u64::from(order) << 32 | (y << 16 | x) as u64;
+                *key = u64::from(to_key(*value)) << 32 | (y << 16 | x) as u64;
             }
         }
         let mut blocks = Buffer::filled(values.len() + 16, 0);
