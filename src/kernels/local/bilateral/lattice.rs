@@ -8,7 +8,7 @@
 use super::Sigmas;
 use super::table::{BYTES_PER_VERTEX, STEPS, Table};
 use crate::kernels::local::tiles::{Tile, from_tiles};
-use crate::kernels::simd::{Simd, SimdBase, SimdFloat, f32x8, load_padded, vectorized};
+use crate::kernels::simd::{Simd, SimdBase, SimdFloat, SimdMask, f32x8, load_padded, vectorized};
 use crate::raster::{Buffer, Plane, Size};
 use fearless_simd::{f32x4, i32x8};
 use std::ops::Range;
@@ -81,12 +81,13 @@ impl<const D: usize> Job<'_, D> {
             let margin = REACH * self.sigmas[axis];
             region[axis].start - margin..(region[axis].end + margin).next_up()
         });
-        let mut table = vectorized!(simd => self.splat(simd, &around, MOST_VERTICES));
+        let splat = |limit: usize| vectorized!(simd => self.splat(simd, &around, limit));
+        let mut table = splat(MOST_VERTICES);
         if table.is_none() {
             if let Some(halves) = self.halves(&region) {
                 return halves.into_iter().for_each(|half| self.fill(tile, half));
             }
-            table = vectorized!(simd => self.splat(simd, &around, usize::MAX));
+            table = splat(usize::MAX);
         }
         let mut table = table.expect("a lattice with no limit is finished");
         vectorized!(simd => blur::<_, D>(simd, &mut table));
@@ -144,7 +145,6 @@ impl<const D: usize> Job<'_, D> {
         y: usize,
         out: &mut Simplices,
     ) {
-        use crate::kernels::simd::SimdMask;
         let zero = f32x8::splat(simd, 0.0);
         let (mut point, mut sum, mut inside) = ([zero; D], zero, u64::MAX);
         for axis in 0..D {

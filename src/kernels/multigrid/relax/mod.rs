@@ -1,0 +1,8 @@
+//! Smoothing by exact solves of every other row or column, the rest being held still.
+
+mod columns;
+mod pull;
+mod rows;
+
+pub use columns::ColumnSolver;
+pub use rows::RowSolver;
