@@ -1,5 +1,6 @@
 //! Huffman decoding of a sequential scan into blocks of coefficients.
 
+use super::huffman::{NO_SUCH_CODE, Symbol, Table};
 use super::marker;
 use crate::io::error::{Fault, Result, damaged};
 use std::ops::Range;
@@ -24,88 +25,6 @@ pub const ZIGZAG: [u8; 64] = {
     }
     order
 };
-
-const LOOKUP_BITS: u32 = 11;
-
-/// Runs that step out of any block, so that one comparison finds all three ways to leave it.
-const END_OF_BLOCK: u8 = 64;
-const NO_SUCH_CODE: u8 = 255;
-
-/// What a code stands for: some zeros, then a value.
-#[derive(Clone, Copy, Default)]
-#[repr(C, align(4))]
-struct Symbol {
-    /// Of the code and the value together. Zero if they are longer than the lookup.
-    bits: u8,
-    zeros: u8,
-    value: i16,
-}
-
-#[derive(Clone, Copy)]
-struct Code {
-    /// The 16-bit patterns that start with this code lie just below this.
-    end: u32,
-    bits: u8,
-    value_bits: u8,
-    zeros: u8,
-}
-
-impl Code {
-    /// The symbol at the top of `window`, which starts with this code.
-    #[inline(always)]
-    fn symbol(self, window: u64) -> Symbol {
-        let after_code = window << self.bits;
-        let magnitude = (after_code >> 1 >> (63 - self.value_bits)) as i32;
-        // A value that starts with a zero bit is negative.
-        let negative = (!after_code as i64 >> 63) as i32;
-        let value = (magnitude + (negative & (1 - (1 << self.value_bits)))) as i16;
-        Symbol { bits: self.bits + self.value_bits, zeros: self.zeros, value }
-    }
-}
-
-pub struct Table {
-    /// Where a symbol does not fit, its value is the place of the first code worth trying.
-    lookup: Box<[Symbol; 1 << LOOKUP_BITS]>,
-    /// In rising order, closed by one that matches anything.
-    codes: Vec<Code>,
-}
-
-impl Table {
-    /// From the number of codes of each length, and their meanings.
-    pub fn new(counts: &[u8; 16], meanings: &[u8], is_dc: bool) -> Option<Self> {
-        let lengths = (1..=16u8).zip(counts).flat_map(|(bits, &n)| (0..n).map(move |_| bits));
-        let (mut codes, mut end) = (Vec::new(), 0u32);
-        for (bits, &meaning) in lengths.zip(meanings) {
-            let (zeros, value_bits) = match (is_dc, meaning >> 4, meaning & 15) {
-                (true, 1.., _) => return None,
-                (false, ..15, 0) => (END_OF_BLOCK, 0),
-                (_, zeros, value_bits) => (zeros, value_bits),
-            };
-            end = Some(end + (1 << (16 - bits))).filter(|&end| end <= 1 << 16)?;
-            codes.push(Code { end, bits, value_bits, zeros });
-        }
-        codes.push(Code { end: u32::MAX, bits: 16, value_bits: 0, zeros: NO_SUCH_CODE });
-        let mut place = 0;
-        let lookup = Box::new(std::array::from_fn(|index| {
-            let window = (index as u64) << (64 - LOOKUP_BITS);
-            place = find(&codes, place, window);
-            match codes[place].symbol(window) {
-                symbol if u32::from(symbol.bits) <= LOOKUP_BITS => symbol,
-                _ => Symbol { value: place as i16, ..Symbol::default() },
-            }
-        }));
-        Some(Self { lookup, codes })
-    }
-}
-
-/// The place of the code that `window` starts with, which is `first` or later.
-#[inline(always)]
-fn find(codes: &[Code], mut first: usize, window: u64) -> usize {
-    while u64::from(codes[first].end) <= window >> 48 {
-        first += 1;
-    }
-    first
-}
 
 /// The coded data of a scan, freed of its escapes and markers.
 pub struct Coded<'a> {
@@ -163,7 +82,7 @@ impl Bits<'_> {
     /// At least 25 bits remain after any symbol, so this need not wait for a refill.
     #[inline(always)]
     fn peek(&self, table: &Table) -> Symbol {
-        table.lookup[(self.window >> (64 - LOOKUP_BITS)) as usize]
+        table.short_symbol(self.window)
     }
 
     /// Moves past the symbol just peeked at. Past the end, the data reads as zeros.
@@ -172,8 +91,7 @@ impl Bits<'_> {
         self.refill();
         if symbol.bits == 0 {
             std::hint::cold_path();
-            let place = find(&table.codes, symbol.value as usize, self.window);
-            symbol = table.codes[place].symbol(self.window);
+            symbol = table.long_symbol(symbol, self.window);
         }
         self.window <<= symbol.bits;
         self.count -= u32::from(symbol.bits);

@@ -3,6 +3,7 @@
 mod encode;
 mod entropy;
 mod header;
+mod huffman;
 mod planes;
 mod segments;
 mod sequential;

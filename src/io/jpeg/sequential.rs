@@ -3,7 +3,8 @@
 //! Huffman codes must be read in order, so one thread reads a band ahead while the others
 //! transform the band before. Restart markers split the picture into sections that run apart.
 
-use super::entropy::{Block, Coded, Cursor, Slot, Table, ZIGZAG};
+use super::entropy::{Block, Coded, Cursor, Slot, ZIGZAG};
+use super::huffman::Table;
 use super::marker;
 use super::segments::{Frame, Segments};
 use crate::io::error::{Result, damaged};

@@ -2,17 +2,21 @@
 
 mod columns;
 mod dct;
+mod plan;
 mod solver;
 #[cfg(test)]
 mod tests;
 mod wall;
 mod window;
+mod worker;
 
 pub use solver::scratch_bytes;
 
 use crate::raster::{Plane, Size};
-use solver::{First, Round, iterate};
+use plan::Round;
+use solver::iterate;
 use window::{Keep, Pull};
+use worker::First;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Prior {

@@ -5,15 +5,15 @@
 //! hands to its neighbours before it knows what they hand to it. One visit to a band then
 //! finishes one iteration's columns and runs the next one's rows while the band is in the cache.
 
+mod recursions;
+
 use crate::kernels::lanewise::{flushed, lanewise};
 use crate::kernels::shared::bands;
 use crate::kernels::simd::math::exp2;
-use crate::kernels::simd::{
-    Simd, SimdBase, SimdFloat, f32x8, load, load_padded, store, store_clipped, transpose8,
-    vectorized,
-};
+use crate::kernels::simd::{SimdBase, SimdFloat, store, vectorized};
 use crate::raster::{Plane, Size};
 use rayon::prelude::*;
+use recursions::{blend, leftwards, read_tile, recurse, rightwards};
 
 const BAND: usize = 32;
 
@@ -206,28 +206,6 @@ impl Band {
     }
 }
 
-/// Blends each row with the one before it, by the weights that come with it.
-fn recurse<'a>(
-    mut before: &'a [f32],
-    mut rows: impl ExactSizeIterator<Item = (&'a mut [f32], &'a [f32])>,
-) {
-    while rows.len() >= 4 {
-        let [(a, p), (b, q), (c, r), (d, s)] =
-            [(); 4].map(|()| rows.next().expect("four are left"));
-        lanewise!([a, b, c, d], [before, p, q, r, s], |[a, b, c, d], [before, p, q, r, s]| {
-            let a = blend(a, before, p);
-            let b = blend(b, a, q);
-            let c = blend(c, b, r);
-            [a, b, c, flushed(blend(d, c, s))]
-        });
-        before = d;
-    }
-    for (row, weights) in rows {
-        lanewise!([row], [before, weights], |[x], [before, w]| [blend(x, before, w)]);
-        before = row;
-    }
-}
-
 /// Carries the column recursions across the seams, down and then up.
 fn connect(bands: &mut [Band]) {
     for channel in 0..bands[0].seams.len() {
@@ -250,109 +228,5 @@ fn connect(bands: &mut [Band]) {
     }
 }
 
-/// `(1 - weight) value + weight before`, with a single operation waiting on `before`.
-#[inline(always)]
-fn blend<S: Simd>(value: f32x8<S>, before: f32x8<S>, weight: f32x8<S>) -> f32x8<S> {
-    before.mul_add(weight, (-weight).mul_add(value, value))
-}
-
-/// Eight columns of up to eight rows, from `x` on. Missing rows repeat the last.
-#[inline(always)]
-fn read_tile<S: Simd>(simd: S, rows: &[f32], width: usize, x: usize) -> [f32x8<S>; 8] {
-    let mut tile = [f32x8::splat(simd, 0.0); 8];
-    if 7 * width + x + 8 <= rows.len() {
-        for (y, row) in tile.iter_mut().enumerate() {
-            *row = load(simd, rows, y * width + x);
-        }
-        return transpose8(simd, tile);
-    }
-    for (y, row) in tile.iter_mut().enumerate() {
-        *row = load_padded(simd, rows, (y * width).min(rows.len() - width) + x);
-    }
-    transpose8(simd, tile)
-}
-
-#[inline(always)]
-fn rightwards<S: Simd>(simd: S, rows: &[f32], width: usize, weights: &[f32], line: &mut [f32]) {
-    let mut state = f32x8::splat(simd, 0.0);
-    for (x, (out, weights)) in line.chunks_exact_mut(64).zip(weights.chunks_exact(64)).enumerate() {
-        let tile = read_tile(simd, rows, width, 8 * x);
-        for (i, &column) in tile.iter().enumerate() {
-            state = blend(column, state, load(simd, weights, 8 * i));
-            store(state, out, 8 * i);
-        }
-        state = flushed(state);
-    }
-}
-
-#[inline(always)]
-fn leftwards<S: Simd>(simd: S, line: &[f32], weights: &[f32], rows: &mut [f32], width: usize) {
-    let zero = f32x8::splat(simd, 0.0);
-    let (mut state, mut weight, mut tile) = (zero, zero, [zero; 8]);
-    for (x, (line, weights)) in
-        line.chunks_exact(64).zip(weights.chunks_exact(64)).enumerate().rev()
-    {
-        for i in (0..8).rev() {
-            state = blend(load(simd, line, 8 * i), state, weight);
-            (tile[i], weight) = (state, load(simd, weights, 8 * i));
-        }
-        state = flushed(state);
-        let tile = transpose8(simd, tile);
-        if rows.len() == 8 * width && 8 * x + 8 <= width {
-            for (y, &values) in tile.iter().enumerate() {
-                store(values, rows, y * width + 8 * x);
-            }
-            continue;
-        }
-        for (y, &values) in tile.iter().enumerate() {
-            if let Some(row) = rows.get_mut(y * width..(y + 1) * width) {
-                store_clipped(values, row, 8 * x);
-            }
-        }
-    }
-}
-
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::kernels::testing::{AWKWARD_SIZES, scene, slices, worst};
-
-    fn oracle(plane: &[f32], guide: &[&[f32]], size: Size, settings: Settings) -> Vec<f64> {
-        let (spatial, range) = (f64::from(settings.sigma_spatial), f64::from(settings.sigma_range));
-        let (Size { width, height }, n) = (size, settings.iterations as i32);
-        let rows = (0..height).map(|y| (y * width..(y + 1) * width).collect::<Vec<_>>());
-        let columns = (0..width).map(|x| (x..size.pixels()).step_by(width).collect());
-        let lines: Vec<Vec<usize>> = rows.chain(columns).collect();
-        let mut u: Vec<f64> = plane.iter().map(|&v| v.into()).collect();
-        for i in 1..=n {
-            let sigma = spatial * 3f64.sqrt() * 2f64.powi(n - i) / (4f64.powi(n) - 1.0).sqrt();
-            for line in &lines {
-                let forth = line.windows(2).map(|pair| (pair[0], pair[1]));
-                for (from, to) in forth.clone().chain(forth.rev().map(|(a, b)| (b, a))) {
-                    let step: f64 = guide.iter().map(|g| f64::from(g[to] - g[from]).abs()).sum();
-                    let weight = (-2f64.sqrt() / sigma * (1.0 + spatial / range * step)).exp();
-                    u[to] += weight * (u[from] - u[to]);
-                }
-            }
-        }
-        u
-    }
-
-    #[test]
-    fn follows_the_plain_recursions() {
-        for size in AWKWARD_SIZES {
-            let (planes, other) = (scene(size, 2, 1), scene(size, 3, 8));
-            let cases = [(60.0, 0.4, 3, &planes), (3.0, 0.05, 1, &other), (500.0, 90.0, 5, &other)];
-            for (sigma_spatial, sigma_range, iterations, guide) in cases {
-                let (settings, guide) =
-                    (Settings { sigma_spatial, sigma_range, iterations }, slices(guide));
-                for (got, plane) in
-                    filter(&slices(&planes), &guide, size, settings).iter().zip(&planes)
-                {
-                    let error = worst(got, &oracle(plane, &guide, size, settings));
-                    assert!(error < 1e-5, "{size} {settings:?}: {error}");
-                }
-            }
-        }
-    }
-}
+mod tests;
