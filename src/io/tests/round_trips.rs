@@ -1,5 +1,5 @@
 use super::*;
-use crate::io::metadata::Coding;
+use crate::io::metadata::{Coding, Tagging};
 
 const SIZES: [(usize, usize); 5] = [(1, 1), (1, 37), (37, 1), (31, 17), (401, 233)];
 
@@ -61,12 +61,17 @@ fn compressed_tiff_returns_every_depth_in_both_byte_orders() {
 
 #[test]
 fn radiance_keeps_eight_bits_of_the_brightest_channel_and_then_loses_no_more() {
-    let written = picture(&untagged(Size::new(41, 71), 3, Alpha::None, Depth::Float));
-    let once = decoded(&encoded("hdr", &written, &Metadata::default())).unwrap().pixels;
-    let twice = decoded(&encoded("hdr", &once, &Metadata::default())).unwrap().pixels;
-    let floats = |p: &Packed| bytemuck::cast_slice::<_, f32>(p.samples.bytes()).to_vec();
-    assert!(floats(&written).iter().zip(floats(&once)).all(|(a, b)| (a - b).abs() < 1.0 / 256.0));
-    assert_eq!(floats(&once), floats(&twice));
+    // Only rows of 8 to 32,767 pixels are run-length coded.
+    for (width, height) in [(41, 71), (7, 2), (8, 2), (32_767, 2), (32_768, 2), (32_769, 2)] {
+        let written = picture(&untagged(Size::new(width, height), 3, Alpha::None, Depth::Float));
+        let once = decoded(&encoded("hdr", &written, &Metadata::default())).unwrap().pixels;
+        let twice = decoded(&encoded("hdr", &once, &Metadata::default())).unwrap().pixels;
+        let floats = |p: &Packed| bytemuck::cast_slice::<_, f32>(p.samples.bytes()).to_vec();
+        assert!(
+            floats(&written).iter().zip(floats(&once)).all(|(a, b)| (a - b).abs() < 1.0 / 256.0)
+        );
+        assert!(floats(&once) == floats(&twice), "{width}");
+    }
 }
 
 #[test]
@@ -99,10 +104,24 @@ fn one_channel_of_data_is_repeated_where_a_format_has_only_three() {
 fn pfm_is_read_bottom_up_in_either_byte_order_and_after_windows_line_ends() {
     let little = [&b"Pf\r\n1 2\r\n-1.0\r\n"[..], &2f32.to_le_bytes(), &1f32.to_le_bytes()].concat();
     let big = [&b"Pf\n# note\n1 2\n1\n"[..], &2f32.to_be_bytes(), &1f32.to_be_bytes()].concat();
-    for file in [little, big] {
+    let trailed = [&little[..], b"\r\n"].concat();
+    for file in [little, trailed, big] {
         let pixels = decoded(&file).unwrap().pixels;
         assert_eq!(bytemuck::cast_slice::<_, f32>(pixels.samples.bytes()), [1.0, 2.0]);
     }
+}
+
+#[test]
+fn further_pictures_are_passed_over_aloud() {
+    for one in [&b"P4\n3 2\n\x80\x40"[..], b"P5\n2 1\n255\nab"] {
+        assert!(decoded(one).unwrap().warnings.is_empty());
+        assert!(decoded(&one.repeat(2)).unwrap().warnings[0].contains("only the first"));
+    }
+    // An animation of one frame, which is not the still picture.
+    let chunks = vec![(*b"acTL", vec![0, 0, 0, 1, 0, 0, 0, 0])];
+    let tagging = Some((rgb8(1, 1).space, Tagging::PngChunks(chunks)));
+    let file = encoded("png", &picture(&rgb8(1, 1)), &Metadata { tagging, ..Metadata::default() });
+    assert_eq!(decoded(&file).unwrap().warnings, ["only the first of 2 frames is read"]);
 }
 
 #[test]
