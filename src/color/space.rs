@@ -32,10 +32,10 @@ pub enum Space {
     Lab,
     Lch,
     Oklab,
-    /// BT.601 luma and chroma of the stored values of an RGB space.
-    Yuv(RgbSpace),
-    /// Hue, saturation and value of the stored values of an RGB space.
-    Hsv(RgbSpace),
+    /// BT.601 luma and chroma of sRGB's stored values.
+    Yuv,
+    /// Hue, saturation and value of sRGB's stored values.
+    Hsv,
     /// Numbers that are not colours, such as depth or a mask. Nothing converts them.
     Data,
 }
@@ -44,9 +44,7 @@ impl Space {
     /// Whether numbers in the two spaces mean the same.
     pub fn matches(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Rgb(a), Self::Rgb(b))
-            | (Self::Yuv(a), Self::Yuv(b))
-            | (Self::Hsv(a), Self::Hsv(b)) => a.matches(b),
+            (Self::Rgb(a), Self::Rgb(b)) => a.matches(b),
             (Self::Grey(a), Self::Grey(b)) => a.matches(b),
             _ => self == other,
         }
@@ -60,8 +58,8 @@ impl Space {
             Self::Xyz => &["X", "Y", "Z"],
             Self::Lab | Self::Oklab => &["L", "a", "b"],
             Self::Lch => &["L", "C", "h"],
-            Self::Yuv(_) => &["Y", "U", "V"],
-            Self::Hsv(_) => &["H", "S", "V"],
+            Self::Yuv => &["Y", "U", "V"],
+            Self::Hsv => &["H", "S", "V"],
             Self::Data => &[],
         }
     }
@@ -80,8 +78,8 @@ impl fmt::Display for Space {
             Self::Lab => "Lab",
             Self::Lch => "LCh",
             Self::Oklab => "Oklab",
-            Self::Yuv(_) => "YUV",
-            Self::Hsv(_) => "HSV",
+            Self::Yuv => "YUV",
+            Self::Hsv => "HSV",
             Self::Data => "plain data",
         })
     }

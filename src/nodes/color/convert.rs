@@ -58,23 +58,23 @@ fn between(b: &mut Builder, terms: [Term; 3], from: &Space, to: &Space) -> [Term
             });
             between(b, [lightness, x, y], &Space::Lab, to)
         }
-        (Space::Yuv(rgb) | Space::Hsv(rgb), _) => {
+        (Space::Yuv | Space::Hsv, _) => {
             let terms = match from {
-                Space::Yuv(_) => transform(b, &matrix::inverse(&RGB_TO_YUV), terms),
+                Space::Yuv => transform(b, &matrix::inverse(&RGB_TO_YUV), terms),
                 _ if terms[1] == zero => [terms[2]; 3],
                 _ => hsv::to_rgb(b, terms),
             };
-            between(b, terms, &Space::Rgb(rgb.clone()), to)
+            between(b, terms, &Space::Rgb(RgbSpace::srgb()), to)
         }
         (_, Space::Lch) => {
             let [lightness, x, y] = between(b, terms, from, &Space::Lab);
             [lightness, hypot(b, [x, y]), b.op(Op::Angle, [y, x])]
         }
-        (_, Space::Yuv(rgb) | Space::Hsv(rgb)) => {
-            let terms = between(b, terms, from, &Space::Rgb(rgb.clone()));
+        (_, Space::Yuv | Space::Hsv) => {
+            let terms = between(b, terms, from, &Space::Rgb(RgbSpace::srgb()));
             match (to, is_grey(terms)) {
-                (Space::Yuv(_), true) => [terms[0], zero, zero],
-                (Space::Yuv(_), false) => transform(b, &RGB_TO_YUV, terms),
+                (Space::Yuv, true) => [terms[0], zero, zero],
+                (Space::Yuv, false) => transform(b, &RGB_TO_YUV, terms),
                 (_, true) => [zero, zero, terms[0]],
                 (_, false) => hsv::from_rgb(b, terms),
             }

@@ -16,8 +16,8 @@ pub fn named(name: &str) -> Space {
         "lab" => Space::Lab,
         "lch" => Space::Lch,
         "oklab" => Space::Oklab,
-        "yuv" => Space::Yuv(RgbSpace::srgb()),
-        "hsv" => Space::Hsv(RgbSpace::srgb()),
+        "yuv" => Space::Yuv,
+        "hsv" => Space::Hsv,
         "grey" => Space::Grey(Curve::Srgb),
         _ => Space::Data,
     }

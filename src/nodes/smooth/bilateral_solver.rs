@@ -38,7 +38,7 @@ fn run(work: &Work) -> Vec<Plane> {
     let reordered;
     let guide = match (work.guide_space(), work.guide()) {
         (Space::Rgb(_) | Space::Data, &[r, g, b]) => Guide::Rgb([r, g, b]),
-        (Space::Xyz, &[x, luma, z]) | (Space::Hsv(_), &[x, z, luma]) => {
+        (Space::Xyz, &[x, luma, z]) | (Space::Hsv, &[x, z, luma]) => {
             reordered = [luma, x, z];
             Guide::LumaChroma(&reordered)
         }

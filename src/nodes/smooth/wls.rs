@@ -74,7 +74,7 @@ fn luminance_shares(space: &Space, channels: usize) -> Vec<f32> {
     match (space, channels) {
         (Space::Rgb(_) | Space::Data, 3) => vec![0.2126, 0.7152, 0.0722],
         (Space::Xyz, 3) => vec![0.0, 1.0, 0.0],
-        (Space::Hsv(_), 3) => vec![0.0, 0.0, 1.0],
+        (Space::Hsv, 3) => vec![0.0, 0.0, 1.0],
         (Space::Data, _) => vec![1.0 / channels as f32; channels],
         _ => vec![1.0],
     }
