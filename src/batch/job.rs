@@ -21,7 +21,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 /// Raise it when a change outside any node alters results, so that finished batches are redone.
-const ENGINE_VERSION: u32 = 1;
+const ENGINE_VERSION: u32 = 2;
 
 /// What is learnt of a job while it is prepared.
 #[derive(Debug, Default)]

@@ -34,8 +34,12 @@ pub fn encode(b: &mut Builder, curve: &Curve, light: Term) -> Term {
         }),
         Curve::Table(_) => mirrored(b, light, |b, y| {
             // Sampled over the cube root of light, where an inverse curve is nearly straight.
-            let inverse = (0..=1024).map(|i| invert(curve, (f64::from(i) / 1024.0).powi(3)) as f32);
-            let root = b.op(Op::Cbrt, [y]);
+            // HDR curves rise far past white, and the samples must reach that far.
+            let top = curve.decode(1.0).max(1.0);
+            let light = |i: u16| top * (f64::from(i) / 2048.0).powi(3);
+            let inverse = (0..=2048).map(|i| invert(curve, light(i)) as f32);
+            let share = b.with(Op::Multiply, y, 1.0 / top);
+            let root = b.op(Op::Cbrt, [share]);
             b.op(Op::Table(inverse.collect()), [root])
         }),
     }
