@@ -164,7 +164,7 @@ impl Writer<'_> {
             Op::Tanh => call("hyperbolic_tangent"),
             Op::Sin => call("sine"),
             Op::SrgbDecode => call("srgb_decode"),
-            Op::SrgbEncode => call("srgb_encode"),
+            Op::SrgbEncode | Op::SrgbEncodeForBytes => call("srgb_encode"),
             Op::LabCurve => call("lab_curve"),
             Op::LabCurveInverse => call("lab_curve_inverse"),
             Op::Table(table) => {

@@ -1,7 +1,7 @@
 //! Compiles terms into one per-pixel program.
 
 use super::Slot;
-use crate::kernels::pixel::{self, Code, Instruction, Program, Register};
+use crate::kernels::pixel::{self, Code, Instruction, Op, Program, Register};
 use crate::nodes::build::{Author, Builder, Form, Term};
 use crate::raster::{Depth, Layout};
 use indexmap::{IndexMap, IndexSet};
@@ -66,9 +66,11 @@ pub struct Fused {
     pub workers: Vec<Author>,
 }
 
+/// `is_for_bytes` says that the results will be rounded to 8 bits.
 pub fn fuse(
-    builder: &Builder,
-    results: &[Term],
+ builder: &Builder,
+ results: &[Term],
+ is_for_bytes: bool,
     mut stored: impl FnMut(Term) -> Option<Stored>,
 ) -> Fused {
     let mut reads = IndexSet::new();
@@ -113,8 +115,17 @@ pub fn fuse(
     let results: Vec<_> = results.iter().filter_map(|term| codes.get_index_of(term)).collect();
     let authors = codes.keys().map(|&term| builder.author_of(term).clone()).collect();
     workers.sort_by_cached_key(|_, (term, _)| *term);
+    let mut codes: Vec<_> = codes.into_values().collect();
+    for &result in results.iter().filter(|_| is_for_bytes) {
+        let reads = |code: &Code| matches!(code, Code::Apply(_, from) if from.contains(&result));
+        if !codes.iter().any(reads)
+            && let Code::Apply(op @ Op::SrgbEncode, _) = &mut codes[result]
+        {
+            *op = Op::SrgbEncodeForBytes;
+        }
+    }
     Fused {
-        program: allocate(codes.into_values().collect(), &results),
+ program: allocate(codes, &results),
         reads: reads.into_iter().collect(),
         authors,
         workers: workers.into_values().map(|(_, author)| author).collect(),

@@ -7,7 +7,7 @@ use super::{Action, Delivery, Pass, Plan, Slot, Step};
 use crate::graph::{Graph, Lowering, Role};
 use crate::kernels::pixel::SCALAR;
 use crate::nodes::build::{Form, Identity, Term};
-use crate::raster::{Layout, Size};
+use crate::raster::{Depth, Layout, Size};
 use indexmap::IndexSet;
 use std::collections::HashMap;
 
@@ -197,7 +197,8 @@ impl Planner<'_> {
 
     fn pass(&mut self, terms: &[Term], size: Size, output: Option<(&str, &Layout)>) -> Vec<Slot> {
         let builder = &self.lowering.builder;
-        let fused = fuse::fuse(builder, terms, |term| self.stored(term, size));
+        let is_for_bytes = output.is_some_and(|(_, layout)| layout.depth == Depth::U8);
+ let fused = fuse::fuse(builder, terms, is_for_bytes,  |term| self.stored(term, size));
         let names: Vec<&str> = fused.workers.iter().map(|author| &*author.name).collect();
         let (name, op) = match (&fused.workers[..], output) {
             ([], Some((name, _))) => (name.to_owned(), "pack"),

@@ -1,12 +1,15 @@
 //! The column pass, over planes in strip layout.
 
 use super::Penalty;
-use super::elimination::{Elimination, without_floor};
+use super::elimination::{Elimination, finished};
 use super::tiling::{LANES, TILE, Tiling};
 use crate::kernels::shared::SharedSlice;
 use crate::kernels::simd::*;
 use crate::raster::Plane;
 use rayon::prelude::*;
+
+/// How many samples ahead memory is asked for.
+const AHEAD: usize = 2 * TILE;
 
 pub fn solve_in_place(planes: &mut [Plane], weights: &[f32], tiling: Tiling, penalty: Penalty) {
     let len = tiling.strip_len();
@@ -52,7 +55,7 @@ pub fn solve_into_plane(
                 let row = unsafe { shared.slice(y * size.width + left..y * size.width + right) };
                 for (i, strip) in strips.chunks(len).enumerate() {
                     shared.prefetch((y + 12) * size.width + left + i * LANES);
-                    store_clipped(without_floor(load(simd, strip, y * LANES)), row, i * LANES);
+                    store_clipped(finished(load(simd, strip, y * LANES)), row, i * LANES);
                 }
             }
         });
@@ -68,28 +71,31 @@ fn solve<S: Simd, const C: usize>(
     penalty: Penalty,
     couplings: &mut [f32],
 ) {
-    let mut elimination = Elimination::<S, C>::new(simd);
-    let rows = weights.len() / LANES;
-    for at in (0..rows).map(|y| y * LANES) {
-        prefetch(weights.as_ptr().wrapping_add(at + 2 * TILE));
-        let weight = load::<S, f32x16<S>>(simd, weights, at) * penalty.weight_scale();
+    let mut elimination = Elimination::<S, C>::new(simd, penalty.mass());
+    let weights = weights.as_chunks::<LANES>().0;
+    let couplings = &mut couplings.as_chunks_mut::<LANES>().0[..weights.len()];
+    let strips = strips.map(|strip| strip.as_chunks_mut::<LANES>().0);
+    assert!(strips.iter().all(|strip| strip.len() == weights.len()));
+    for (y, (weights, coupling)) in weights.iter().zip(&mut *couplings).enumerate() {
+        prefetch(weights.as_ptr().wrapping_add(AHEAD));
+        let weight: f32x16<S> = load(simd, weights, 0);
         let mut data = [weight; C];
         for channel in 0..C {
-            prefetch(strips[channel].as_ptr().wrapping_add(at + 2 * TILE));
-            data[channel] = load(simd, strips[channel], at);
+            prefetch(strips[channel][y].as_ptr().wrapping_add(AHEAD));
+            data[channel] = load(simd, &strips[channel][y], 0);
         }
-        store(elimination.step(weight, &mut data), couplings, at);
+        store(elimination.step(weight, &mut data), coupling, 0);
         for channel in 0..C {
-            store(data[channel], strips[channel], at);
+            store(data[channel], &mut strips[channel][y], 0);
         }
     }
     let mut solution = [f32x16::splat(simd, 0.0); C];
-    for at in (0..rows).rev().map(|y| y * LANES) {
-        let coupling: f32x16<S> = load(simd, couplings, at);
+    for (y, coupling) in couplings.iter().enumerate().rev() {
+        let coupling: f32x16<S> = load(simd, coupling, 0);
         for channel in 0..C {
-            let data: f32x16<S> = load(simd, strips[channel], at);
+            let data: f32x16<S> = load(simd, &strips[channel][y], 0);
             solution[channel] = coupling.mul_add(solution[channel], data);
-            store(solution[channel], strips[channel], at);
+            store(solution[channel], &mut strips[channel][y], 0);
         }
     }
 }

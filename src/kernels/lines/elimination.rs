@@ -1,44 +1,46 @@
-//! The tridiagonal solve of `sum (u - g)^2 + sum w (u[i+1] - u[i])^2`, a line to each lane.
+//! The tridiagonal solve of `(mass + D' w D) y = g`, a line to each lane.
 //!
 //! It tracks the pivot less its right-hand weight. Every term is then positive, and nothing
 //! cancels however large the weights are.
 
 use crate::kernels::simd::{Simd, SimdBase, SimdFloat, f32x16};
 
-/// Added to the data so that a tail decaying across a black area never turns denormal.
-pub const FLOOR: f32 = 1e-20;
+/// Added on the way so that a tail decaying across a black area never turns denormal.
+pub const FLOOR: f32 = 1e-24;
 
 /// The forward sweep over `C` channels that share their weights.
 pub struct Elimination<S: Simd, const C: usize> {
+    own_mass: f32,
     mass: f32x16<S>,
-    carried: [f32x16<S>; C],
+    coupling: f32x16<S>,
+    sums: [f32x16<S>; C],
 }
 
 impl<S: Simd, const C: usize> Elimination<S, C> {
     #[inline(always)]
-    pub fn new(simd: S) -> Self {
-        Self { mass: f32x16::splat(simd, 1.0), carried: [f32x16::splat(simd, 0.0); C] }
+    pub fn new(simd: S, mass: f32) -> Self {
+        let zero = f32x16::splat(simd, 0.0);
+        Self { own_mass: mass, mass: f32x16::splat(simd, mass), coupling: zero, sums: [zero; C] }
     }
 
     /// Takes a sample's data and the weight to its successor. Leaves `d` in `data` and returns
-    /// `c`, such that `u[i] = d + c u[i+1]`.
+    /// `c`, such that `y[i] = d + c y[i+1]`.
     #[inline(always)]
     pub fn step(&mut self, weight: f32x16<S>, data: &mut [f32x16<S>; C]) -> f32x16<S> {
         let inverse_pivot = (self.mass + weight).recip();
-        let coupling = weight * inverse_pivot;
-        self.mass = (self.mass * weight).mul_add(inverse_pivot, 1.0);
-        for (value, carried) in data.iter_mut().zip(&mut self.carried) {
-            let sum = *value + *carried;
-            *carried = coupling * sum;
-            *value = sum * inverse_pivot;
+        self.mass = (self.mass * weight).mul_add(inverse_pivot, self.own_mass);
+        for (value, sum) in data.iter_mut().zip(&mut self.sums) {
+            *sum = self.coupling.mul_add(*sum, *value);
+            *value = sum.mul_add(inverse_pivot, FLOOR);
         }
-        coupling
+        self.coupling = weight * inverse_pivot;
+        self.coupling
     }
 }
 
-/// Rounds away the traces of [`FLOOR`], so that black comes back as zero.
+/// Halves a solution, and rounds away the traces of [`FLOOR`] so that black comes back as zero.
 #[inline(always)]
-pub fn without_floor<S: Simd>(value: f32x16<S>) -> f32x16<S> {
-    const COARSE: f32 = FLOOR * 1e10;
-    (value + COARSE) - COARSE
+pub fn finished<S: Simd>(doubled: f32x16<S>) -> f32x16<S> {
+    const COARSE: f32 = 1e-10;
+    doubled.mul_add(0.5, COARSE) - COARSE
 }

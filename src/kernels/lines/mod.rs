@@ -14,6 +14,7 @@ mod weights;
 pub use reweight::{Welsch, reweighted_wls};
 pub use weights::Weights;
 
+use crate::kernels::simd::{Floats, Simd};
 use crate::raster::{Plane, Size};
 use tiling::Tiling;
 
@@ -55,17 +56,16 @@ impl Penalty {
         self.0 == Self::FIRST.0
     }
 
-    /// The share of the input in the data `(f + beta v) / (1 + beta)`.
-    fn input_share(self) -> f32 {
-        1.0 / (1.0 + self.0)
+    /// A line's equation is `(1 + beta) u + 2 D' w D u = f + beta v`. The passes solve for twice
+    /// `u`, which leaves the weights and the input unscaled.
+    fn mass(self) -> f32 {
+        (1.0 + self.0) / 2.0
     }
 
-    fn solution_share(self) -> f32 {
-        1.0 - self.input_share()
-    }
-
-    fn weight_scale(self) -> f32 {
-        2.0 * self.input_share()
+    /// `f + beta v`, from twice `v`.
+    #[inline(always)]
+    fn mix<S: Simd, V: Floats<S>>(self, input: V, doubled: V) -> V {
+        doubled.mul_add(self.0 / 2.0, input)
     }
 }
 

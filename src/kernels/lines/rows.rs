@@ -3,7 +3,7 @@
 
 use super::Penalty;
 use super::elimination::{Elimination, FLOOR};
-use super::tiling::{LANES, TILE, Tile, Tiling, load_transposed, store_transposed};
+use super::tiling::{LANES, TILE, Tile, Tiling, load_columns, load_pairs, store_pairs};
 use crate::kernels::shared::SharedSlice;
 use crate::kernels::simd::*;
 use crate::raster::Plane;
@@ -24,13 +24,12 @@ pub fn solve(
     let scratch = || Plane::dirty(2 * tiling.band_len());
     let bands = weights.par_chunks(tiling.band_len()).enumerate();
     bands.for_each_init(scratch, |scratch, (index, weights)| {
+        let (weights, scratch) = (weights.as_chunks().0, scratch.as_chunks_mut().0);
         // Channels could share their factors, but then a band outgrows the cache, which costs more.
         for (&input, strips) in image.iter().zip(&shared) {
             let band = Band { index, input, strips, tiling, penalty };
-            vectorized!(simd => {
-                band.eliminate(simd, weights, scratch);
-                band.substitute(simd, scratch);
-            });
+            vectorized!(simd => band.eliminate(simd, weights, scratch));
+            vectorized!(simd => band.substitute(simd, scratch));
         }
     });
 }
@@ -45,74 +44,83 @@ struct Band<'a> {
     penalty: Penalty,
 }
 
+/// For each column of a tile, its data and then its coupling.
+type Factors = [f32; 2 * TILE];
+
 impl Band<'_> {
-    /// For each strip, `scratch` gets a transposed tile of data and one of couplings. The strips
-    /// are left with the input's share, so that the input is read only once.
+    /// The strips are left holding the input, so that it is read only once.
     #[inline(always)]
-    fn eliminate<S: Simd>(self, simd: S, weights: &[f32], scratch: &mut [f32]) {
+    fn eliminate<S: Simd>(self, simd: S, weights: &[[f32; TILE]], factors: &mut [Factors]) {
         let Self { index, input, strips, tiling, penalty } = self;
-        let (mut elimination, mut border) = (Elimination::new(simd), Tile::ZERO);
-        let tiles = scratch.chunks_exact_mut(2 * TILE).zip(weights.chunks_exact(TILE));
-        for (strip, (scratch, weights)) in tiles.enumerate() {
-            // SAFETY: a tile belongs to one band, and each band to one task.
-            let tile = unsafe { &mut strips.slice(tiling.tile(index, strip))[..TILE] };
-            let (window, stride) = tiling.window(input, index, strip, &mut border);
-            for y in (0..LANES).step_by(4) {
-                for x in [0, 8] {
-                    let mut rows = [f32x8::splat(simd, 0.0); 4];
-                    for (i, row) in rows.iter_mut().enumerate() {
-                        let at = (y + i) * LANES + x;
-                        let input: f32x8<S> = load(simd, &window[(y + i) * stride..][..LANES], x);
-                        let share = input.mul_add(penalty.input_share(), FLOOR);
-                        let last = if penalty.is_first() { input } else { load(simd, tile, at) };
-                        *row = last.mul_add(penalty.solution_share(), share);
-                        store(share, tile, at);
+        let mut elimination = Elimination::new(simd, penalty.mass());
+        let [mut even, mut odd, mut border] = [Tile::ZERO; 3];
+        let (mut mixed, mut coming) = (&mut even.0, &mut odd.0);
+        // Each tile is mixed while the one before it waits on its divisions.
+        for strip in 0..=tiling.strips {
+            let mut mixing = None;
+            if strip < tiling.strips {
+                // SAFETY: a tile belongs to one band, and each band to one task.
+                let tile = unsafe { tiling.tile_of(strips, index, strip) };
+                mixing = Some((tile, tiling.window(input, index, strip, &mut border)));
+            }
+            let mut solving = strip.checked_sub(1).map(|last| (&weights[last], &mut factors[last]));
+            tiling.reach_ahead(strips, index, strip);
+ let coming_tile = tiling.tile(index, strip + AHEAD).start;
+            for four in (0..LANES).step_by(4) {
+                if let Some((tile, (window, stride))) = &mut mixing {
+                    for y in four..four + 4 {
+                        let (at, row) = (y * LANES, &window[y * *stride..]);
+                        prefetch(row.as_ptr().wrapping_add(AHEAD * LANES));
+                        strips.prefetch(coming_tile + at);
+                        let input: f32x16<S> = load(simd, row, 0);
+                        let data = match penalty.is_first() {
+                            true => input.mul_add(2.0, FLOOR),
+                            false => penalty.mix(input, load(simd, &tile[..], at)),
+                        };
+                        store(data, coming, at);
+                        store(input, &mut tile[..], at);
                     }
-                    store_transposed(simd, rows, &mut scratch[x * LANES..], y);
+                }
+                if let Some((weights, factors)) = &mut solving {
+                    let columns = load_columns(simd, mixed, four);
+                    for i in 0..4 {
+                        let (at, mut data) = ((four + i) * LANES, [columns[i]]);
+                        prefetch(weights.as_ptr().wrapping_add(at + AHEAD * TILE));
+                        let coupling = elimination.step(load(simd, &weights[..], at), &mut data);
+                        store(data[0], &mut factors[..], 2 * at);
+                        store(coupling, &mut factors[..], 2 * at + LANES);
+                    }
                 }
             }
-            // This loop waits on its divisions, which leaves time to fetch the coming tiles.
-            let coming_tile = tiling.tile(index, strip + AHEAD).start;
-            let coming_input = (index * tiling.size.width + strip + AHEAD) * LANES;
-            for i in 0..LANES {
-                let at = i * LANES;
-                prefetch(weights.as_ptr().wrapping_add(at + AHEAD * TILE));
-                prefetch(input.as_ptr().wrapping_add(coming_input + i * tiling.size.width));
-                strips.prefetch(coming_tile + at);
-                let weight = load::<S, f32x16<S>>(simd, weights, at) * penalty.weight_scale();
-                let mut data = [load(simd, scratch, at)];
-                let coupling = elimination.step(weight, &mut data);
-                store(data[0], scratch, at);
-                store(coupling, scratch, TILE + at);
-            }
+            std::mem::swap(&mut mixed, &mut coming);
         }
     }
 
     #[inline(always)]
-    fn substitute<S: Simd>(self, simd: S, scratch: &[f32]) {
+    fn substitute<S: Simd>(self, simd: S, factors: &[Factors]) {
         let Self { index, strips, tiling, penalty, .. } = self;
-        let (mut solution, mut solved) = (f32x16::splat(simd, 0.0), Tile::ZERO);
-        for (strip, scratch) in scratch.chunks_exact(2 * TILE).enumerate().rev() {
-            let coming_tile = tiling.tile(index, strip.saturating_sub(AHEAD)).start;
-            for at in (0..LANES).rev().map(|i| i * LANES) {
-                strips.prefetch(coming_tile + at);
-                let (data, coupling): (f32x16<S>, f32x16<S>) =
-                    (load(simd, scratch, at), load(simd, scratch, TILE + at));
-                solution = coupling.mul_add(solution, data);
-                store(solution, &mut solved.0, at);
-            }
+        let mut solutions = [f32x8::splat(simd, 0.0); 2];
+        for (strip, factors) in factors.iter().enumerate().rev() {
             // SAFETY: a tile belongs to one band, and each band to one task.
-            let tile = unsafe { &mut strips.slice(tiling.tile(index, strip))[..TILE] };
-            for y in (0..LANES).step_by(4) {
-                for x in [0, 8] {
-                    for (i, row) in
-                        load_transposed(simd, &solved.0[x * LANES..], y).iter().enumerate()
-                    {
-                        let at = (y + i) * LANES + x;
-                        let share: f32x8<S> = load(simd, tile, at);
-                        store(row.mul_add(penalty.solution_share(), share), tile, at);
+            let tile = unsafe { tiling.tile_of(strips, index, strip) };
+            let coming_tile = tiling.tile(index, strip.saturating_sub(AHEAD)).start;
+            for four in (0..LANES / 4).rev().map(|group| 4 * group) {
+                for (half, solution) in solutions.iter_mut().enumerate() {
+                    let mut columns = [*solution; 4];
+                    for i in (0..4).rev() {
+                        let at = 2 * (four + i) * LANES + 8 * half;
+                        let data: f32x8<S> = load(simd, factors, at);
+                        *solution = solution.mul_add(load::<S, f32x8<S>>(simd, factors, at + LANES), data);
+                        columns[i] = *solution;
                     }
+                    let (at, mut rows) = (8 * half * LANES + four, transpose_halves(simd, columns));
+                    let input = load_pairs(simd, tile, at);
+                    for i in 0..4 {
+                        rows[i] = penalty.mix(input[i], rows[i]);
+                    }
+                    store_pairs(simd, rows, tile, at);
                 }
+                (four..four + 4).for_each(|y| strips.prefetch(coming_tile + y * LANES));
             }
         }
     }

@@ -1,6 +1,7 @@
 //! The padded layouts in which lines are solved.
 
-use crate::kernels::simd::{Simd, SimdBase, f32x8, load, store, transpose_halves};
+use crate::kernels::shared::SharedSlice;
+use crate::kernels::simd::{Simd, SimdBase, f32x8, f32x16, load, store, transpose_halves};
 use crate::raster::Size;
 
 /// Lines solved at once, and the side of a tile.
@@ -40,6 +41,32 @@ impl Tiling {
         start..start + TILE
     }
 
+    /// # Safety
+    /// While the result lives, nothing else may use that tile of `strips`.
+    #[inline(always)]
+    #[expect(clippy::mut_from_ref, reason = "the caller promises exclusive use")]
+    pub unsafe fn tile_of<'a>(
+        self,
+        strips: &'a SharedSlice<f32>,
+        band: usize,
+        strip: usize,
+    ) -> &'a mut [f32; TILE] {
+        // SAFETY: the caller has this range alone.
+        unsafe { &mut strips.slice(self.tile(band, strip)).as_chunks_mut().0[0] }
+    }
+
+    /// Each of a band's tiles lies on another page. Looking a page up stalls the core, but
+    /// several lookups that start together overlap.
+    #[inline(always)]
+    pub fn reach_ahead(self, strips: &SharedSlice<f32>, band: usize, strip: usize) {
+        const TOGETHER: usize = 32;
+        if strip.is_multiple_of(TOGETHER) {
+            for coming in strip + 2..(strip + 2 + TOGETHER).min(self.strips) {
+                strips.prefetch(self.tile(band, coming).start);
+            }
+        }
+    }
+
     /// Row `y` of a plane; rows of the padding repeat the last one.
     #[inline(always)]
     pub fn row(self, plane: &[f32], y: usize) -> &[f32] {
@@ -60,48 +87,50 @@ impl Tiling {
         if x + LANES <= width && y + LANES <= height {
             return (&plane[y * width + x..], width);
         }
+        self.pad(plane, (x, y), border);
+        (&border.0, LANES)
+    }
+
+    #[cold]
+    fn pad(self, plane: &[f32], (x, y): (usize, usize), border: &mut Tile) {
         for (i, padded) in border.0.chunks_exact_mut(LANES).enumerate() {
-            let row = &self.row(plane, y + i)[x..width.min(x + LANES)];
+            let row = &self.row(plane, y + i)[x..self.size.width.min(x + LANES)];
             padded.fill(0.0);
             padded[..row.len()].copy_from_slice(row);
         }
-        (&border.0, LANES)
     }
 }
 
-/// Writes four rows of eight as the lanes from `lane` on of eight rows of a tile.
+/// Four samples from `at` on in eight rows of a tile, the fifth row beside the first.
 #[inline(always)]
-pub fn store_transposed<S: Simd>(simd: S, rows: [f32x8<S>; 4], tile: &mut [f32], lane: usize) {
-    for (i, &columns) in transpose_halves(simd, rows).iter().enumerate() {
-        let (near, far) = simd.split_f32x8(columns);
-        store(near, tile, i * LANES + lane);
-        store(far, tile, (i + 4) * LANES + lane);
+pub fn load_pairs<S: Simd>(simd: S, tile: &[f32; TILE], at: usize) -> [f32x8<S>; 4] {
+    let mut pairs = [f32x8::splat(simd, 0.0); 4];
+    for (y, pair) in pairs.iter_mut().enumerate() {
+        let (near, far) = (at + y * LANES, at + (y + 4) * LANES);
+        *pair = simd.combine_f32x4(load(simd, tile, near), load(simd, tile, far));
     }
-}
-
-/// The inverse of [`store_transposed`].
-#[inline(always)]
-pub fn load_transposed<S: Simd>(simd: S, tile: &[f32], lane: usize) -> [f32x8<S>; 4] {
-    let mut columns = [f32x8::splat(simd, 0.0); 4];
-    for (i, pair) in columns.iter_mut().enumerate() {
-        *pair = simd.combine_f32x4(
-            load(simd, tile, i * LANES + lane),
-            load(simd, tile, (i + 4) * LANES + lane),
-        );
-    }
-    transpose_halves(simd, columns)
+    pairs
 }
 
 #[inline(always)]
-pub fn transpose_tile<S: Simd>(simd: S, from: &[f32], to: &mut [f32]) {
-    let (from, to) = (&from[..TILE], &mut to[..TILE]);
-    for y in (0..LANES).step_by(4) {
-        for x in [0, 8] {
-            for (i, &row) in load_transposed(simd, &from[x * LANES..], y).iter().enumerate() {
-                store(row, to, (y + i) * LANES + x);
-            }
-        }
+pub fn store_pairs<S: Simd>(simd: S, pairs: [f32x8<S>; 4], tile: &mut [f32; TILE], at: usize) {
+    for (y, &pair) in pairs.iter().enumerate() {
+        let (near, far) = simd.split_f32x8(pair);
+        store(near, tile, at + y * LANES);
+        store(far, tile, at + (y + 4) * LANES);
     }
+}
+
+/// Four columns of a tile, from `x` on.
+#[inline(always)]
+pub fn load_columns<S: Simd>(simd: S, tile: &[f32; TILE], x: usize) -> [f32x16<S>; 4] {
+    let upper = transpose_halves(simd, load_pairs(simd, tile, x));
+    let lower = transpose_halves(simd, load_pairs(simd, tile, TILE / 2 + x));
+    let mut columns = [f32x16::splat(simd, 0.0); 4];
+    for (i, column) in columns.iter_mut().enumerate() {
+        *column = simd.combine_f32x8(upper[i], lower[i]);
+    }
+    columns
 }
 
 /// One tile on the stack, aligned for vectors.

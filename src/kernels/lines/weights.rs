@@ -1,6 +1,6 @@
 //! Smoothness weights, laid out as the row and the column pass will read them.
 
-use super::tiling::{LANES, Tile, Tiling, transpose_tile};
+use super::tiling::{LANES, TILE, Tile, Tiling, load_columns};
 use crate::kernels::shared::SharedSlice;
 use crate::kernels::simd::*;
 use crate::raster::{Plane, Size};
@@ -67,19 +67,24 @@ fn fill_band<S: Simd>(
 ) {
     let Size { width, height } = tiling.size;
     let zero = f32x16::splat(simd, 0.0);
-    let (mut right, mut below) = (Tile::ZERO, Tile::ZERO);
-    for (strip, across) in across.chunks_exact_mut(LANES * LANES).enumerate() {
-        let x = strip * LANES;
+    let [mut right, mut below] = [Tile::ZERO; 2];
+    for (strip, across) in across.as_chunks_mut::<TILE>().0.iter_mut().enumerate() {
+        let (x, y) = (strip * LANES, band * LANES);
         for (channel, &(plane, rate)) in guide.iter().enumerate() {
-            let mut row = tiling.row(plane, band * LANES);
-            let mut here: f32x16<S> = load_padded(simd, row, x);
-            for at in (0..LANES * LANES).step_by(LANES) {
-                prefetch(row.as_ptr().wrapping_add(x + 4 * LANES));
-                let dx = load_padded::<S, f32x16<S>>(simd, row, x + 1) - here;
-                row = tiling.row(plane, band * LANES + at / LANES + 1);
-                let next: f32x16<S> = load_padded(simd, row, x);
-                let dy = next - here;
-                here = next;
+            let mut border;
+            let (window, stride) = if x + LANES < width && y + LANES < height {
+                (&plane[y * width + x..], width)
+            } else {
+                border = [[0.0; LANES + 1]; LANES + 1];
+                clamp_to_edges(plane, tiling, (x, y), &mut border);
+                (border.as_flattened(), LANES + 1)
+            };
+            for line in 0..LANES {
+                let (at, row) = (line * LANES, &window[line * stride..][..LANES + 1]);
+                prefetch(row.as_ptr().wrapping_add(3 * LANES));
+                let here: f32x16<S> = load(simd, row, 0);
+                let dx = load::<S, f32x16<S>>(simd, row, 1) - here;
+                let dy = load::<S, f32x16<S>>(simd, window, (line + 1) * stride) - here;
                 let (sum_x, sum_y) = match channel {
                     0 => (zero, zero),
                     _ => (load(simd, &right.0, at), load(simd, &below.0, at)),
@@ -88,18 +93,39 @@ fn fill_band<S: Simd>(
                 store(dy.mul_add(dy * rate, sum_y), &mut below.0, at);
             }
         }
-        let ahead = tiling.tile(band, strip + 2).start;
+        tiling.reach_ahead(down, band, strip);
+let ahead = tiling.tile(band, strip + 2).start;
         // SAFETY: a tile belongs to one band, and each band to one task.
-        let tile = unsafe { down.slice(tiling.tile(band, strip)) };
-        transpose_tile(simd, &right.0, across);
-        for i in 0..LANES {
-            let at = i * LANES;
-            down.prefetch(ahead + at);
-            let (inside_x, inside_y) = (x + i + 1 < width, band * LANES + i + 1 < height);
-            let weight_x = if inside_x { falloff.weight(load(simd, across, at)) } else { zero };
-            let weight_y = if inside_y { falloff.weight(load(simd, &below.0, at)) } else { zero };
-            store(weight_x, across, at);
-            store(weight_y, tile, at);
+        let tile = unsafe { tiling.tile_of(down, band, strip) };
+        for four in (0..LANES).step_by(4) {
+            let columns = load_columns(simd, &right.0, four);
+            for i in 0..4 {
+                let at = (four + i) * LANES;
+                down.prefetch(ahead + at);
+                prefetch(across.as_ptr().wrapping_add(at + 2 * TILE));
+                store(falloff.weight(columns[i]), across, at);
+                store(falloff.weight(load(simd, &below.0, at)), tile, at);
+            }
         }
+        if x + LANES >= width {
+            across[(width - 1 - x) * LANES..].fill(0.0);
+        }
+        if y + LANES >= height {
+            tile[(height - 1 - y) * LANES..].fill(0.0);
+        }
+    }
+}
+
+/// A tile and its neighbours to the right and below, where those would lie outside the plane.
+#[cold]
+fn clamp_to_edges(
+    plane: &[f32],
+    tiling: Tiling,
+    (x, y): (usize, usize),
+    border: &mut [[f32; LANES + 1]; LANES + 1],
+) {
+    for (line, padded) in border.iter_mut().enumerate() {
+        let row = &tiling.row(plane, y + line)[x..];
+        *padded = std::array::from_fn(|i| row[i.min(row.len() - 1)]);
     }
 }

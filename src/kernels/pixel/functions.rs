@@ -16,12 +16,11 @@ fn cbrt_positive<S: Simd>(x: V<S>) -> V<S> {
     // A float's bits are nearly its logarithm, so a third of them is a first guess.
     let bits: V<S> = x.bitcast::<i32x16<S>>().to_float();
     let root: V<S> = bits.mul_add(-1.0 / 3.0, 1_419_915_000.0).to_int::<i32x16<S>>().bitcast();
-    // The series of (1 - error)^(-1/3), then of (1 - error)^(-2/3).
-    let error = (-x * root).mul_add(root * root, 1.0);
-    let root = root * polynomial(error, [1.0, 1.0 / 3.0, 2.0 / 9.0, 14.0 / 81.0]);
-    let estimate = x * root * root;
+    let estimate = x * (root * root);
     let error = (-estimate).mul_add(root, 1.0);
-    (estimate * error).mul_add(2.0 / 3.0, estimate)
+    // The estimate is short by (1 - error)^(-2/3), and the error is at most about a tenth.
+    let terms = [0.6666666, 0.55553573, 0.49385983, 0.4586531, 0.42238933];
+    (estimate * error).mul_add(polynomial(error, terms), estimate)
 }
 
 #[inline(always)]
@@ -55,6 +54,15 @@ pub fn srgb_encode<S: Simd>(light: V<S>) -> V<S> {
     let third = cbrt_positive(x);
     let curved = (third * third.sqrt().sqrt()).mul_add(1.055, -0.055);
     x.simd_gt(0.003_130_8).select(curved.copysign(light), light * 12.92)
+}
+
+/// A minimax polynomial in the root of the light, at a third of the cost of [`srgb_encode`].
+#[inline(always)]
+pub fn srgb_encode_for_bytes<S: Simd>(light: V<S>) -> V<S> {
+    let even = polynomial(light, [-0.04494924, -2.9647248, -23.388372, -32.861164, -3.6374674]);
+    let odd = polynomial(light, [1.6655134, 9.911938, 35.50554, 16.813675]);
+    let is_curved = light.simd_gt(0.003_130_8) & light.simd_lt(1.01);
+    is_curved.select(light.sqrt().mul_add(odd, even), light * 12.92)
 }
 
 #[inline(always)]

@@ -112,6 +112,7 @@ fn apply<S: Simd>(simd: S, op: &Op, file: &mut [f32], operands: [Register; 3], t
         Op::Sin => each!(|a, _, _| f::sin(a)),
         Op::SrgbDecode => each!(|a, _, _| f::srgb_decode(a)),
         Op::SrgbEncode => each!(|a, _, _| f::srgb_encode(a)),
+        Op::SrgbEncodeForBytes => each!(|a, _, _| f::srgb_encode_for_bytes(a)),
         Op::LabCurve => each!(|a, _, _| f::lab_curve(a)),
         Op::LabCurveInverse => each!(|a, _, _| f::lab_curve_inverse(a)),
         Op::Table(samples) => each!(|a, _, _| f::table(a, samples)),

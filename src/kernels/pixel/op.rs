@@ -16,6 +16,9 @@ pub enum Op {
     Sin,
     SrgbDecode,
     SrgbEncode,
+    /// Within a hundredth of an 8-bit level of `SrgbEncode`, once both are clipped to 0..1.
+    SrgbEncodeForBytes,
+
     /// CIE's `f(t)`: a cube root with a linear toe.
     LabCurve,
     LabCurveInverse,
@@ -47,7 +50,7 @@ impl Op {
         use Op::*;
         match self {
             Abs | Floor | Sqrt | Cbrt | Exp | Ln | Tanh | Sin | SrgbDecode | SrgbEncode
-            | LabCurve | LabCurveInverse | Table(_) => 1,
+            | SrgbEncodeForBytes | LabCurve | LabCurveInverse | Table(_) => 1,
             Add | Subtract | Multiply | Divide | Min | Max | Pow | CopySign | Angle | Less
             | Equal => 2,
             MultiplyAdd | Select | Affine(_) => 3,

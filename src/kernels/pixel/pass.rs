@@ -9,6 +9,8 @@ use rayon::prelude::*;
 use std::ops::Range;
 
 const PIXELS_PER_TASK: usize = 128 * RUN;
+/// By half an 8-bit level.
+const PAST_WHITE: f32 = 1.002;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Report {
@@ -72,10 +74,11 @@ fn fill<S: Simd>(
         let run = start..(start + RUN).min(pixels.end);
         let (offset, len) = (start - pixels.start, run.len());
         machine.execute(&program.body, run.clone());
-        let mut sound = true;
+        let mut peak = 0;
         for &result in &program.results {
-            sound &= finite::all_finite(simd, machine.register(result));
+            peak = peak.max(largest_bits(simd, machine.register(result)));
         }
+        let sound = peak < f32::INFINITY.to_bits();
         if !sound {
             repaired = repair(program, machine, run, &mut report);
         }
@@ -94,14 +97,25 @@ fn fill<S: Simd>(
                 let pixel = channels * depth.bytes();
                 let bytes = &mut bytes[offset * pixel..][..len * pixel];
                 samples::pack(simd, &results[..channels], *depth, bytes);
-                for result in results.iter().take(if depth.is_float() { 0 } else { channels }) {
-                    let over = result[..len].iter().map(|&value| u32::from(value > 1.002));
+                let may_clip = !depth.is_float() && peak > PAST_WHITE.to_bits();
+for result in results.iter().take(if may_clip { channels } else { 0 }) {
+                    let over = result[..len].iter().map(|&value| u32::from(value > PAST_WHITE));
                     report.clipped += over.fold(0, u32::wrapping_add) as usize;
                 }
             }
         }
     }
     report
+}
+
+/// Magnitudes are ordered as their bits are, with infinity and NaN at the top.
+#[inline(always)]
+fn largest_bits<S: Simd>(simd: S, values: &[f32]) -> u32 {
+    let mut most = f32x16::splat(simd, 0.0).to_bits();
+    for vector in values.as_chunks::<16>().0 {
+        most = most.max(f32x16::load_array_ref(simd, vector).abs().to_bits());
+    }
+    most.to_array().into_iter().fold(0, u32::max)
 }
 
 /// The results of this run made finite, one register after another.

@@ -57,6 +57,17 @@ fn operations_follow_their_definitions() {
 }
 
 #[test]
+fn the_quick_encoding_is_within_a_hundredth_of_a_level() {
+    for i in -100..24_000 {
+        let signal = f64::from(i) / 20_000.0;
+        let got = evaluate(&Op::SrgbEncodeForBytes, [Curve::Srgb.decode(signal) as f32; 3]);
+        let error = f64::from(got.clamp(0.0, 1.0)) - signal.clamp(0.0, 1.0);
+        assert!(error.abs() < 0.01 / 255.0 && (got > 1.002 || signal < 1.003), "{signal}: {got}");
+    }
+    assert!(evaluate(&Op::SrgbEncodeForBytes, [f32::NAN; 3]).is_nan());
+}
+
+#[test]
 fn every_depth_survives_unpacking_and_packing() {
     for size in AWKWARD_SIZES.into_iter().chain([Size::new(251, 139)]) {
         for depth in [Depth::U8, Depth::U16, Depth::Half, Depth::Float] {
