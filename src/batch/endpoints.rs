@@ -119,7 +119,7 @@ pub fn publish(
     warnings: &mut Vec<String>,
 ) -> Result<(), String> {
     if let Some(work) = work {
-        let content = Hash::from(staged.content_hash());
+        let content = staged.content_hash().map_err(|error| error.to_string())?;
         // Looked at only now, since someone may have saved there while the job ran.
         let replaces = match record::standing(path, work) {
             Ok(Standing::Current(old) | Standing::Stale(old)) => Some(old),

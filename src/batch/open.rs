@@ -27,7 +27,7 @@ pub struct OpenBatch {
 
 /// Input files, ready to feed a plan that writes no file.
 pub struct Reader<'a> {
-    pub headers: Vec<Source>,
+    pub sources: Vec<Source>,
     pub contents: Vec<Identity>,
     pub files: Box<dyn Endpoints + 'a>,
 }
@@ -187,7 +187,7 @@ impl OpenBatch {
     ) -> Result<Reader<'a>, String> {
         let sources = self.batch.probe(paths).map_err(|error| error.to_string())?;
         Ok(Reader {
-            headers: sources.clone(),
+            sources: sources.clone(),
             contents: self.batch.identities(&source::contents(&sources)?),
             files: Box::new(Files::new(self.request(), sources, Vec::new(), Some(witness))),
         })

@@ -11,6 +11,15 @@ pub struct Source {
     pub text: String,
 }
 
+impl Source {
+    /// In bytes, of a line and a column that are counted from 1.
+    pub fn offset(&self, line: usize, column: usize) -> usize {
+        let start: usize = self.text.split_inclusive('\n').take(line - 1).map(str::len).sum();
+        let before = self.text[start..].chars().take_while(|&c| c != '\n').take(column - 1);
+        start + before.map(char::len_utf8).sum::<usize>()
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Place {
     pub source: Arc<Source>,

@@ -5,7 +5,7 @@
 
 use super::error::{FileError, Result, guarded};
 use std::fs::{self, File, TryLockError};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 use tempfile::NamedTempFile;
@@ -16,14 +16,13 @@ const SUFFIX: &str = ".partial";
 /// Where the file system has no locks, only age tells that an owner is gone.
 const ABANDONED_AFTER: Duration = Duration::from_secs(24 * 3600);
 
-/// A finished file under a temporary name. Dropping it removes the file.
+/// A file under a temporary name. Dropping it removes the file.
 #[derive(Debug)]
 pub struct Staged {
     /// What was dropped, as sentences without the file's name.
     pub warnings: Vec<String>,
     temporary: NamedTempFile,
     path: PathBuf,
-    hash: [u8; 32],
 }
 
 impl Staged {
@@ -33,16 +32,34 @@ impl Staged {
         produce: impl FnOnce(&mut dyn Write) -> Result<()>,
     ) -> Result<Self> {
         let temporary = locked_temporary(path)?;
-        let hashing = Hashing { file: temporary.as_file(), hasher: blake3::Hasher::new() };
-        let mut sink = BufWriter::with_capacity(64 << 10, hashing);
+        let mut sink = BufWriter::with_capacity(64 << 10, temporary.as_file());
         produce(&mut sink)?;
-        let hash = sink.into_inner().map_err(|error| error.into_error())?.hasher.finalize().into();
-        Ok(Self { warnings: Vec::new(), temporary, path: path.to_owned(), hash })
+        sink.into_inner().map_err(|error| error.into_error())?;
+        Ok(Self { warnings: Vec::new(), temporary, path: path.to_owned() })
     }
 
-    /// The blake3 hash of the file's bytes.
-    pub fn content_hash(&self) -> [u8; 32] {
-        self.hash
+    /// An empty file, for another program to fill through [`Self::temporary_path`].
+    pub fn reserve(path: &Path) -> Result<Self, FileError> {
+        guarded(path, || {
+            let staged = Self::new(path, |_| Ok(()))?;
+            // There a lock would shut the other program out, and its open handle protects the file.
+            if cfg!(windows) {
+                staged.temporary.as_file().unlock()?;
+            }
+            Ok(staged)
+        })
+    }
+
+    pub fn temporary_path(&self) -> &Path {
+        self.temporary.path()
+    }
+
+    pub fn content_hash(&self) -> Result<blake3::Hash, FileError> {
+        guarded(&self.path, || {
+            let mut file = self.temporary.as_file();
+            file.rewind()?;
+            Ok(blake3::Hasher::new().update_reader(file)?.finalize())
+        })
     }
 
     /// Moves the file to its final name in one step, replacing what is there.
@@ -51,55 +68,6 @@ impl Staged {
             self.temporary.persist(&self.path).map_err(|failure| failure.error)?;
             Ok(())
         })
-    }
-}
-
-/// An empty temporary file beside a path, for another program to fill. Dropping it removes it.
-pub struct Reserved {
-    temporary: NamedTempFile,
-    path: PathBuf,
-}
-
-impl Reserved {
-    pub fn new(path: &Path) -> Result<Self, FileError> {
-        guarded(path, || {
-            let temporary = locked_temporary(path)?;
-            // There a lock would shut the other program out, and its open handle protects the file.
-            if cfg!(windows) {
-                temporary.as_file().unlock()?;
-            }
-            Ok(Self { temporary, path: path.to_owned() })
-        })
-    }
-
-    pub fn temporary_path(&self) -> &Path {
-        self.temporary.path()
-    }
-
-    pub fn filled(self) -> Result<Staged, FileError> {
-        let Self { temporary, path } = self;
-        let hash = guarded(&path, || {
-            Ok(blake3::Hasher::new().update_reader(temporary.as_file())?.finalize().into())
-        })?;
-        Ok(Staged { warnings: Vec::new(), temporary, path, hash })
-    }
-}
-
-struct Hashing<'a> {
-    file: &'a File,
-    hasher: blake3::Hasher,
-}
-
-impl Write for Hashing<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        // A piece this small is still in the cache when it is hashed.
-        let count = self.file.write(&bytes[..bytes.len().min(512 << 10)])?;
-        self.hasher.update(&bytes[..count]);
-        Ok(count)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }
 

@@ -2,9 +2,10 @@
 
 use super::error::{Result, encoder_failed};
 use super::metadata::{per_inch, per_metre};
-use super::reading::{Opened, ReadOptions, untagged};
+use super::opened::{Opened, ReadOptions};
+use super::request::Request;
 use super::source::Source;
-use super::writing::Request;
+use super::untagged::untagged;
 use crate::color::icc::MAX_PROFILE_BYTES;
 use crate::raster::{Alpha, Buffer, Depth};
 use image::codecs::bmp::{BmpDecoder, BmpEncoder};

@@ -1,9 +1,10 @@
 //! Portable float maps: three lines of text, then rows of floats from the bottom up.
 
 use super::error::{Fault, Result, damaged};
-use super::reading::{Opened, ReadOptions, untagged};
+use super::opened::{Opened, ReadOptions};
 use super::samples::{ByteOrder, row_bytes, strip_rows};
 use super::source::Source;
+use super::untagged::untagged;
 use crate::raster::{Alpha, Depth, Packed};
 use rayon::prelude::*;
 use std::io::Write;

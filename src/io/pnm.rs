@@ -1,10 +1,11 @@
 //! PBM, PGM, PPM and PAM. `image` reads them; writing is a header before the samples.
 
 use super::error::Result;
-use super::reading::{Opened, ReadOptions, untagged};
+use super::opened::{Opened, ReadOptions};
+use super::request::Request;
 use super::samples::ByteOrder;
 use super::source::Source;
-use super::writing::Request;
+use super::untagged::untagged;
 use crate::raster::{Alpha, Depth, Size};
 use image::ImageDecoder;
 use image::codecs::pnm::PnmDecoder;

@@ -1,9 +1,10 @@
 //! Radiance HDR, coded by `image`.
 
 use super::error::{Result, encoder_failed};
-use super::reading::{Opened, ReadOptions, space_of, untagged};
+use super::opened::{Opened, ReadOptions};
+use super::request::Request;
 use super::source::Source;
-use super::writing::Request;
+use super::untagged::{space_of, untagged};
 use crate::color::{Curve, Primaries, icc};
 use crate::raster::{Alpha, Buffer, Depth};
 use image::codecs::hdr::{HdrDecoder, HdrEncoder};

@@ -1,7 +1,7 @@
 //! Which layouts each format can hold.
 
 use super::error::{Fault, FileError, Result, guarded};
-use super::reading::space_of;
+use super::untagged::space_of;
 use super::{Format, png};
 use crate::color::{Curve, Primaries, Space};
 use crate::raster::{Alpha, Depth, Layout};

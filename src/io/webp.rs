@@ -2,10 +2,11 @@
 
 use super::error::{Fault, Result, damaged, encoder_failed};
 use super::metadata::{Coding, MAX_METADATA_BYTES, exif};
-use super::reading::{Opened, ReadOptions, untagged};
+use super::opened::{Opened, ReadOptions};
+use super::request::Request;
 use super::samples::ByteOrder;
 use super::source::Source;
-use super::writing::Request;
+use super::untagged::untagged;
 use crate::raster::{Alpha, Depth, Packed};
 use image::ImageDecoder;
 use image::codecs::webp::WebPDecoder;

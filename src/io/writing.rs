@@ -1,42 +1,13 @@
 //! Hands a picture and its metadata to the encoder that the extension picks.
 
 use super::error::{Fault, FileError, guarded};
+use super::request::{Request, WriteOptions};
 use super::storable::Container;
 use super::{
     Format, Metadata, Staged, bmp, exr, jpeg, pfm, png, pnm, radiance, samples, tiff, webp,
 };
 use crate::raster::{Layout, Packed};
 use std::path::Path;
-
-const DEFAULT_QUALITY: u8 = 92;
-
-#[derive(Clone, Debug, Default)]
-pub struct WriteOptions {
-    pub quality: Option<u8>,
-    /// Drop EXIF, XMP and IPTC. The colour profile stays.
-    pub strip: bool,
-}
-
-impl WriteOptions {
-    pub fn quality_or_default(&self) -> u8 {
-        self.quality.unwrap_or(DEFAULT_QUALITY).clamp(1, 100)
-    }
-}
-
-/// What an encoder works from.
-pub(super) struct Request<'a> {
-    pub picture: &'a Packed,
-    /// Already true of the picture.
-    pub metadata: Metadata,
-    pub quality: Option<u8>,
-    pub warnings: Vec<String>,
-}
-
-impl Request<'_> {
-    pub fn quality_or_default(&self) -> u8 {
-        WriteOptions { quality: self.quality, strip: false }.quality_or_default()
-    }
-}
 
 /// The most that `write` holds at once beside its input.
 pub fn write_scratch_bytes(path: &Path, layout: &Layout) -> usize {

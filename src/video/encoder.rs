@@ -3,7 +3,7 @@
 use super::container::Container;
 use super::program::{Call, Running};
 use super::{Clip, Codec, NANOS, Target, matroska};
-use crate::io::{Reserved, Staged, WriteOptions};
+use crate::io::{Staged, WriteOptions};
 use crate::raster::Packed;
 use std::io::Write;
 use std::path::PathBuf;
@@ -14,11 +14,10 @@ use std::thread::JoinHandle;
 /// Dropping it ends ffmpeg, and then removes the unfinished file.
 pub struct Encoder {
     running: Running,
-    file: Reserved,
+    file: Staged,
     frames: Option<SyncSender<(Arc<Packed>, i64)>>,
     feeder: JoinHandle<std::io::Result<()>>,
     path: PathBuf,
-    warnings: Vec<String>,
 }
 
 fn seconds(nanos: i64) -> String {
@@ -34,8 +33,8 @@ impl Encoder {
         options: &WriteOptions,
         threads: usize,
     ) -> Result<Self, String> {
-        let file = Reserved::new(&target.path).map_err(|error| error.to_string())?;
-        let (mut call, mut warnings) = (Call::new("ffmpeg", "error"), Vec::new());
+        let mut file = Staged::reserve(&target.path).map_err(|error| error.to_string())?;
+        let mut call = Call::new("ffmpeg", "error");
         // With a queue for the pipe, ffmpeg would write all the sound while it waits for frames.
         call.words(&format!("-nostdin -nostats -y -copyts -filter_threads {threads}"))
             .words("-thread_queue_size 0 -f matroska -i pipe:0");
@@ -52,7 +51,7 @@ impl Encoder {
         }
         call.words("-map 0:0");
         if let Some(clip) = &target.source {
-            carry_over(&mut call, clip, target, excerpt.is_some(), &mut warnings);
+            carry_over(&mut call, clip, target, excerpt.is_some(), &mut file.warnings);
             call.words(if options.strip { "-map_metadata -1" } else { "-map_metadata 1" });
         }
         picture_options(&mut call, target, options, threads);
@@ -73,7 +72,7 @@ impl Encoder {
             })
         });
         let (frames, path) = (Some(frames), target.path.clone());
-        Ok(Self { running, file, frames, feeder, path, warnings })
+        Ok(Self { running, file, frames, feeder, path })
     }
 
     /// Waits while ffmpeg is behind.
@@ -91,9 +90,7 @@ impl Encoder {
         if is_empty || !matches!(self.feeder.join(), Ok(Ok(()))) {
             return Err(failure);
         }
-        let mut staged = self.file.filled().map_err(|error| error.to_string())?;
-        staged.warnings = self.warnings;
-        Ok(staged)
+        Ok(self.file)
     }
 
     /// Some releases end with success after a failed write, so any complaint counts.

@@ -216,6 +216,7 @@ fn damaged_clips_and_wrong_calls_leave_nothing() {
     sandbox.run("run convert a.mp4 -o out/a.mp4 --codec ffv1").ends(1, &["cannot hold ffv1"]);
     sandbox.save("s.1.png", &photo(8, 8, 1)).save("s.2.png", &photo(8, 6, 1));
     sandbox.run("run convert s.#.png -o out/s.mp4").ends(1, &["s.2.png", "first frame"]);
+    sandbox.run("run convert s.#.png -o out/s.mp4 --frames 1-3").ends(1, &["s.3.png is missing"]);
     sandbox.run("run convert s.1.png -o out/s.mp4").ends(2, &["makes no video"]);
     assert_eq!(sandbox.list("out"), [""; 0]);
     sandbox.run("run convert . -o out/").ends(0, &["passed over 3 videos", "2 done"]);

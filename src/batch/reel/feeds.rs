@@ -72,7 +72,15 @@ impl<'a> Feeds<'a> {
                 });
             }
         }
-        Ok(Self { batch, item, feeds, layouts, numbers })
+        // Better now than an hour into the video.
+        let mut wanted =
+            numbers.into_iter().flatten().flat_map(|&it| batch.sources(&item.frame(it)));
+        match wanted.find(|path| !path.exists()) {
+            Some(path) => {
+                Err(format!("{} is missing; supply it, or change --frames", path.display()))
+            }
+            None => Ok(Self { batch, item, feeds, layouts, numbers }),
+        }
     }
 
     /// The main input, if it is a video.

@@ -3,12 +3,9 @@
 
 use super::statistics::{Fold, fold};
 use super::{Dispatch, Region, Routine, shader};
-use crate::kernels::local::bilateral::{DIRECT_UP_TO, Sigmas};
+use crate::kernels::local::bilateral::{DIRECT_UP_TO, FINENESS, Sigmas};
 use crate::raster::Size;
 use std::f32::consts::LOG2_E;
-
-/// The grid's cells per sigma of range.
-const FINENESS: f32 = 1.2;
 
 /// Only the guide's first three channels count.
 pub fn filter(

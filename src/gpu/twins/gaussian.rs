@@ -1,12 +1,8 @@
 //! Gaussian blur: directly when it is narrow, and otherwise as two halves through a coarse grid.
 
 use super::{Dispatch, Region, Routine, shader, transposed, turned};
+use crate::kernels::local::gaussian::{DIRECT_UP_TO, REACH, SAMPLES_PER_SIGMA};
 use crate::raster::Size;
-
-const DIRECT_UP_TO: f32 = 4.0;
-const SAMPLES_PER_SIGMA: f64 = 1.5;
-/// Where each half is cut off, in its own standard deviations.
-const REACH: f64 = 4.5;
 
 pub fn blur(routine: &mut Routine, planes: &[Region], size: Size, sigma: f32) -> Vec<Region> {
     if sigma <= DIRECT_UP_TO {

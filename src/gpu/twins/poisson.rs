@@ -4,11 +4,8 @@
 use super::fourier::Dct;
 use super::lines::solve_columns;
 use super::{Dispatch, Region, Routine, shader};
-use crate::kernels::poisson::{L0, Prior, Shrinkage};
+use crate::kernels::poisson::{L0, LAST_PENALTY, Prior, Shrinkage, WARM_GAMMA};
 use crate::raster::Size;
-
-const WARM_GAMMA: f32 = 400.0 / 255.0;
-const LAST_PENALTY: f64 = 1e5;
 
 /// Which gradients are removed.
 #[derive(Clone, Copy)]

@@ -68,9 +68,9 @@ pub struct Fused {
 
 /// `is_for_bytes` says that the results will be rounded to 8 bits.
 pub fn fuse(
- builder: &Builder,
- results: &[Term],
- is_for_bytes: bool,
+    builder: &Builder,
+    results: &[Term],
+    is_for_bytes: bool,
     mut stored: impl FnMut(Term) -> Option<Stored>,
 ) -> Fused {
     let mut reads = IndexSet::new();
@@ -125,7 +125,7 @@ pub fn fuse(
         }
     }
     Fused {
- program: allocate(codes, &results),
+        program: allocate(codes, &results),
         reads: reads.into_iter().collect(),
         authors,
         workers: workers.into_values().map(|(_, author)| author).collect(),

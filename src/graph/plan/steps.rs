@@ -198,7 +198,7 @@ impl Planner<'_> {
     fn pass(&mut self, terms: &[Term], size: Size, output: Option<(&str, &Layout)>) -> Vec<Slot> {
         let builder = &self.lowering.builder;
         let is_for_bytes = output.is_some_and(|(_, layout)| layout.depth == Depth::U8);
- let fused = fuse::fuse(builder, terms, is_for_bytes,  |term| self.stored(term, size));
+        let fused = fuse::fuse(builder, terms, is_for_bytes, |term| self.stored(term, size));
         let names: Vec<&str> = fused.workers.iter().map(|author| &*author.name).collect();
         let (name, op) = match (&fused.workers[..], output) {
             ([], Some((name, _))) => (name.to_owned(), "pack"),

@@ -3,9 +3,10 @@
 use super::layers::{self, Layer};
 use crate::color::{Curve, Primaries, icc};
 use crate::io::error::{Fault, Result, damaged, unsupported};
-use crate::io::reading::{Opened, ReadOptions, space_of, untagged};
+use crate::io::opened::{Opened, ReadOptions};
 use crate::io::samples::pixel_bytes;
 use crate::io::source::Source;
+use crate::io::untagged::{space_of, untagged};
 use crate::raster::{Alpha, Depth, Packed};
 use exr::block::UncompressedBlock;
 use exr::block::chunk::Chunk;

@@ -5,8 +5,9 @@ use super::{COMMENT, EXIF, JFIF, MULTI_PICTURE, PHOTOSHOP, PROFILE, XMP, XMP_EXT
 use crate::io::error::{Result, unsupported};
 use crate::io::ifd;
 use crate::io::metadata::{Coding, Metadata, exif, iptc, xmp};
-use crate::io::reading::{Opened, ReadOptions, untagged};
+use crate::io::opened::{Opened, ReadOptions};
 use crate::io::source::Source;
+use crate::io::untagged::untagged;
 use crate::raster::{Alpha, Depth};
 
 pub fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Opened<'a>> {

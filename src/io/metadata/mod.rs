@@ -7,7 +7,7 @@ pub mod xmp;
 use super::Format;
 use super::ifd::Directory;
 use super::orient::Orientation;
-use super::reading::untagged_space;
+use super::untagged::untagged_space;
 use crate::color::{Space, icc};
 use crate::raster::Layout;
 

@@ -1,7 +1,7 @@
 //! The chunks by which a PNG states its colours without a profile.
 
 use crate::color::{Curve, Primaries, Space, codes, icc};
-use crate::io::reading::space_of;
+use crate::io::untagged::space_of;
 
 /// The space that a `cICP` chunk names. Only full-range RGB is understood.
 pub fn coded_space(chunk: &[u8], channels: usize) -> Option<Space> {

@@ -5,9 +5,10 @@ use crate::color::icc::MAX_PROFILE_BYTES;
 use crate::io::deflate;
 use crate::io::error::{Fault, Result, damaged};
 use crate::io::metadata::{Chunk, MAX_METADATA_BYTES, Tagging, exif, per_inch};
-use crate::io::reading::{Opened, ReadOptions, untagged};
+use crate::io::opened::{Opened, ReadOptions};
 use crate::io::samples::{ByteOrder, row_bytes};
 use crate::io::source::Source;
+use crate::io::untagged::untagged;
 use crate::raster::{Alpha, Depth, Packed};
 
 const TEXTS: [&[u8; 4]; 3] = [b"tEXt", b"zTXt", b"iTXt"];

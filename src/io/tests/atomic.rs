@@ -25,7 +25,7 @@ fn the_old_file_stays_until_the_commit_and_a_dropped_one_leaves_nothing() {
     let staged = stage(&path);
     assert!(names(folder.path())[0].starts_with('.'));
     assert_eq!(fs::read(&path).unwrap(), b"old");
-    let hash = staged.content_hash();
+    let hash = staged.content_hash().unwrap();
     staged.commit().unwrap();
     assert_eq!(blake3::hash(&fs::read(&path).unwrap()), hash);
     assert_eq!(names(folder.path()), ["a.png"]);

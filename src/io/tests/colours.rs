@@ -2,7 +2,7 @@ use super::*;
 use crate::color::icc::{self, Profile};
 use crate::color::{Curve, Primaries, RgbSpace, Space};
 use crate::io::metadata::Tagging;
-use crate::io::reading::space_of;
+use crate::io::untagged::space_of;
 
 fn wide(curve: Curve) -> Space {
     space_of(3, icc::bt2020(), curve)

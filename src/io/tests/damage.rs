@@ -10,7 +10,7 @@ const EXTENSIONS: [&str; 10] =
     ["jpg", "png", "tif", "webp", "bmp", "exr", "hdr", "pfm", "ppm", "pam"];
 
 fn sound_file(extension: &str) -> Vec<u8> {
-    let space = reading::space_of(3, icc::bt2020(), Curve::gamma(2.0));
+    let space = crate::io::untagged::space_of(3, icc::bt2020(), Curve::gamma(2.0));
     let wish = Layout { space, alpha: Alpha::Straight, ..rgb8(19, 70) };
     let layout = storable(&Path::new("a").with_extension(extension), &wish, None).unwrap();
     let metadata = Metadata { coding: Coding::CompressedTiff, ..camera_metadata(ByteOrder::Big) };

@@ -9,7 +9,7 @@ mod metadata;
 mod round_trips;
 mod tiff_files;
 
-use super::reading::untagged;
+use super::untagged::untagged;
 use super::*;
 use crate::raster::{Alpha, Depth, Layout, Packed, Samples, Size};
 use half::f16;

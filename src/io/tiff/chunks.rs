@@ -5,7 +5,7 @@ use super::rows::{self, Meaning, Numbers};
 use super::{FLOAT_PREDICTOR, INTEGER_PREDICTOR, tag};
 use crate::io::error::{Fault, Result, damaged, unsupported};
 use crate::io::ifd::Directory;
-use crate::io::reading::ReadOptions;
+use crate::io::opened::ReadOptions;
 use crate::io::samples::{ByteOrder, row_bytes};
 use crate::io::source::Source;
 use crate::raster::{Buffer, Packed, Size};

@@ -9,8 +9,9 @@ use crate::io::error::{Fault, Result, damaged, unsupported};
 use crate::io::format::CAMERA_RAW;
 use crate::io::ifd::{Directory, PHOTOSHOP_LAYERS, Reader};
 use crate::io::metadata::{Coding, Metadata, exif, iptc};
-use crate::io::reading::{Opened, ReadOptions, untagged, untagged_space};
+use crate::io::opened::{Opened, ReadOptions};
 use crate::io::source::Source;
+use crate::io::untagged::{untagged, untagged_space};
 use crate::raster::{Alpha, Depth};
 use std::collections::HashSet;
 

@@ -51,6 +51,7 @@ impl Graph {
                         rows.resize(neighbours.len(), unused);
                     }
                     for (row, &(to, weight)) in rows.iter_mut().zip(&neighbours) {
+                        assert!((to as usize) < vertices);
                         (row.to[lane], row.weight[lane]) = (to, weight);
                     }
                 }
@@ -101,25 +102,30 @@ impl Graph {
 
     /// Sets each `result[i]` to `finish(i, sum_j weight_ij x_j)`.
     pub fn gather(&self, x: &[f64], result: &mut [f64], finish: impl Fn(usize, f64) -> f64 + Sync) {
+        assert!(x.len() >= self.len);
         let pieces = result.par_chunks_mut(PIECE).zip(&self.pieces).enumerate();
         pieces.for_each(|(index, (result, piece))| {
-            vectorized!(simd => piece.gather(simd, x, result));
+            // SAFETY: `x` covers the graph, as just checked.
+            vectorized!(simd => unsafe { piece.gather(simd, x, result) });
             (index * PIECE..).zip(result).for_each(|(vertex, sum)| *sum = finish(vertex, *sum));
         });
     }
 }
 
 impl Piece {
+    /// # Safety
+    /// `x` must have a value for each vertex of the graph.
     #[inline(always)]
-    fn gather<S: Simd>(&self, simd: S, x: &[f64], sums: &mut [f64]) {
+    unsafe fn gather<S: Simd>(&self, simd: S, x: &[f64], sums: &mut [f64]) {
         for (span, to) in self.starts.windows(2).zip(sums.as_chunks_mut::<LANES>().0) {
             let mut sum = f64x8::splat(simd, 0.0);
             for row in &self.links[span[0] as usize..span[1] as usize] {
                 prefetch(std::ptr::from_ref(row).wrapping_add(24));
                 let (mut values, mut weights) = ([0.0; LANES], [0.0; LANES]);
                 for lane in 0..LANES {
-                    (values[lane], weights[lane]) =
-                        (x[row.to[lane] as usize], row.weight[lane].into());
+                    // SAFETY: `Graph::new` lets links lead only to vertices.
+                    values[lane] = unsafe { *x.get_unchecked(row.to[lane] as usize) };
+                    weights[lane] = row.weight[lane].into();
                 }
                 sum =
                     f64x8::load_array(simd, values).mul_add(f64x8::load_array(simd, weights), sum);

@@ -65,7 +65,7 @@ impl Band<'_> {
             }
             let mut solving = strip.checked_sub(1).map(|last| (&weights[last], &mut factors[last]));
             tiling.reach_ahead(strips, index, strip);
- let coming_tile = tiling.tile(index, strip + AHEAD).start;
+            let coming_tile = tiling.tile(index, strip + AHEAD).start;
             for four in (0..LANES).step_by(4) {
                 if let Some((tile, (window, stride))) = &mut mixing {
                     for y in four..four + 4 {
@@ -82,9 +82,8 @@ impl Band<'_> {
                     }
                 }
                 if let Some((weights, factors)) = &mut solving {
-                    let columns = load_columns(simd, mixed, four);
-                    for i in 0..4 {
-                        let (at, mut data) = ((four + i) * LANES, [columns[i]]);
+                    for (i, &column) in load_columns(simd, mixed, four).iter().enumerate() {
+                        let (at, mut data) = ((four + i) * LANES, [column]);
                         prefetch(weights.as_ptr().wrapping_add(at + AHEAD * TILE));
                         let coupling = elimination.step(load(simd, &weights[..], at), &mut data);
                         store(data[0], &mut factors[..], 2 * at);
@@ -110,7 +109,8 @@ impl Band<'_> {
                     for i in (0..4).rev() {
                         let at = 2 * (four + i) * LANES + 8 * half;
                         let data: f32x8<S> = load(simd, factors, at);
-                        *solution = solution.mul_add(load::<S, f32x8<S>>(simd, factors, at + LANES), data);
+                        *solution =
+                            solution.mul_add(load::<S, f32x8<S>>(simd, factors, at + LANES), data);
                         columns[i] = *solution;
                     }
                     let (at, mut rows) = (8 * half * LANES + four, transpose_halves(simd, columns));

@@ -94,16 +94,15 @@ fn fill_band<S: Simd>(
             }
         }
         tiling.reach_ahead(down, band, strip);
-let ahead = tiling.tile(band, strip + 2).start;
+        let ahead = tiling.tile(band, strip + 2).start;
         // SAFETY: a tile belongs to one band, and each band to one task.
         let tile = unsafe { tiling.tile_of(down, band, strip) };
         for four in (0..LANES).step_by(4) {
-            let columns = load_columns(simd, &right.0, four);
-            for i in 0..4 {
+            for (i, &column) in load_columns(simd, &right.0, four).iter().enumerate() {
                 let at = (four + i) * LANES;
                 down.prefetch(ahead + at);
                 prefetch(across.as_ptr().wrapping_add(at + 2 * TILE));
-                store(falloff.weight(columns[i]), across, at);
+                store(falloff.weight(column), across, at);
                 store(falloff.weight(load(simd, &below.0, at)), tile, at);
             }
         }

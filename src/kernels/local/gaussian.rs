@@ -11,11 +11,11 @@ use crate::raster::{Plane, Size};
 use rayon::prelude::*;
 
 /// The widest kernel that is applied directly.
-const DIRECT_UP_TO: f32 = 4.0;
+pub const DIRECT_UP_TO: f32 = 4.0;
 /// Sigma over the spacing of the coarse samples. Aliasing is `2 exp(-(pi 1.5)^2 / 2)`, or 3e-5.
-const SAMPLES_PER_SIGMA: f64 = 1.5;
+pub const SAMPLES_PER_SIGMA: f64 = 1.5;
 /// Where each half is cut off, in its own standard deviations.
-const REACH: f64 = 4.5;
+pub const REACH: f64 = 4.5;
 
 pub fn gaussian(planes: &[&[f32]], size: Size, sigma: f32) -> Vec<Plane> {
     if sigma <= DIRECT_UP_TO {

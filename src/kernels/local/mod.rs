@@ -2,7 +2,7 @@
 
 pub mod bilateral;
 pub mod domain_transform;
-mod gaussian;
+pub mod gaussian;
 pub mod guided;
 pub mod laplacian;
 pub mod median;

@@ -98,7 +98,7 @@ fn fill<S: Simd>(
                 let bytes = &mut bytes[offset * pixel..][..len * pixel];
                 samples::pack(simd, &results[..channels], *depth, bytes);
                 let may_clip = !depth.is_float() && peak > PAST_WHITE.to_bits();
-for result in results.iter().take(if may_clip { channels } else { 0 }) {
+                for result in results.iter().take(if may_clip { channels } else { 0 }) {
                     let over = result[..len].iter().map(|&value| u32::from(value > PAST_WHITE));
                     report.clipped += over.fold(0, u32::wrapping_add) as usize;
                 }

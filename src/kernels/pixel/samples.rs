@@ -52,7 +52,9 @@ fn look_up(samples: &[u8], stride: usize, channel: usize, table: &[f32; 256], ru
     let value = |level: u8| table[usize::from(level)];
     let whole = if stride == 3 && channel < 3 { run.len() / 8 * 8 } else { 0 };
     // Colour pictures go eight pixels at a time, which the compiler would not do by itself.
-    for (to, from) in run[..whole].as_chunks_mut::<8>().0.iter_mut().zip(samples.as_chunks::<24>().0) {
+    for (to, from) in
+        run[..whole].as_chunks_mut::<8>().0.iter_mut().zip(samples.as_chunks::<24>().0)
+    {
         *to = std::array::from_fn(|pixel| value(from[3 * pixel + channel]));
     }
     pick(&samples[whole * stride..], stride, channel, &mut run[whole..], value);

@@ -36,8 +36,9 @@ pub struct Shrinkage {
     pub warm_start: f32,
 }
 
+pub const WARM_GAMMA: f32 = 400.0 / 255.0;
+
 pub fn shrinkage(planes: &[&[f32]], size: Size, settings: Shrinkage) -> Vec<Plane> {
-    const WARM_GAMMA: f32 = 400.0 / 255.0;
     let Shrinkage { lambda, gamma, alpha, prior, iterations, warm_start } = settings;
     let first = match warm_start {
         0.0 => First::Given(planes),
@@ -58,7 +59,7 @@ pub struct L0 {
     pub outlier: Option<f32>,
 }
 
-const LAST_PENALTY: f64 = 1e5;
+pub const LAST_PENALTY: f64 = 1e5;
 
 /// `start` is the first estimate of the result.
 pub fn l0(planes: &[&[f32]], start: &[&[f32]], size: Size, settings: L0) -> Vec<Plane> {

@@ -7,7 +7,7 @@ pub mod math;
 mod transpose;
 
 pub use fearless_simd::prelude::*;
-pub use fearless_simd::{f32x4, f32x8, f32x16};
+pub use fearless_simd::{f32x8, f32x16};
 pub use transpose::{transpose_halves, transpose8};
 
 use fearless_simd::Level;

@@ -3,15 +3,15 @@
 use super::{Simd, SimdBase, f32x8};
 
 #[inline(always)]
-pub fn transpose8<S: Simd>(simd: S, rows: [f32x8<S>; 8]) -> [f32x8<S>; 8] {
-    // The portable interleave crosses AVX's 128-bit halves, at twice the shuffles.
-    #[cfg(target_arch = "x86_64")]
-    if simd.level().as_avx2().is_some() {
-        // SAFETY: the token proves that the CPU has AVX2.
-        return unsafe { with_avx(simd, rows) };
+pub fn transpose8<S: Simd>(simd: S, mut rows: [f32x8<S>; 8]) -> [f32x8<S>; 8] {
+    let upper = transpose_halves(simd, [rows[0], rows[1], rows[2], rows[3]]);
+    let lower = transpose_halves(simd, [rows[4], rows[5], rows[6], rows[7]]);
+    for i in 0..4 {
+        let (upper, lower) = (simd.split_f32x8(upper[i]), simd.split_f32x8(lower[i]));
+        rows[i] = simd.combine_f32x4(upper.0, lower.0);
+        rows[i + 4] = simd.combine_f32x4(upper.1, lower.1);
     }
-    let _ = simd;
-    riffle(riffle(riffle(rows)))
+    rows
 }
 
 /// Transposes the left and the right 4x4 block each by itself. With the halves loaded or stored
@@ -25,6 +25,7 @@ pub fn transpose_halves<S: Simd>(simd: S, [a, b, c, d]: [f32x8<S>; 4]) -> [f32x8
 
 #[inline(always)]
 fn interleave_halves<S: Simd>(simd: S, a: f32x8<S>, b: f32x8<S>) -> (f32x8<S>, f32x8<S>) {
+    // The portable interleave crosses AVX's 128-bit halves, at twice the shuffles.
     #[cfg(target_arch = "x86_64")]
     if simd.level().as_avx2().is_some() {
         use std::arch::x86_64::{__m256, _mm256_unpackhi_ps, _mm256_unpacklo_ps};
@@ -39,49 +40,6 @@ fn interleave_halves<S: Simd>(simd: S, a: f32x8<S>, b: f32x8<S>) -> (f32x8<S>, f
     let ((a_left, a_right), (b_left, b_right)) = (simd.split_f32x8(a), simd.split_f32x8(b));
     let (left, right) = (a_left.interleave(b_left), a_right.interleave(b_right));
     (simd.combine_f32x4(left.0, right.0), simd.combine_f32x4(left.1, right.1))
-}
-
-#[inline(always)]
-fn riffle<S: Simd>(r: [f32x8<S>; 8]) -> [f32x8<S>; 8] {
-    let ((a, b), (c, d)) = (r[0].interleave(r[4]), r[1].interleave(r[5]));
-    let ((e, f), (g, h)) = (r[2].interleave(r[6]), r[3].interleave(r[7]));
-    [a, b, c, d, e, f, g, h]
-}
-
-/// # Safety
-/// The CPU must have AVX.
-#[cfg(target_arch = "x86_64")]
-#[inline(always)]
-unsafe fn with_avx<S: Simd>(simd: S, mut rows: [f32x8<S>; 8]) -> [f32x8<S>; 8] {
-    use std::arch::x86_64::*;
-    // SAFETY: the caller vouches for AVX, and each load and store covers the eight floats of
-    // one vector.
-    unsafe {
-        let mut r = [_mm256_setzero_ps(); 8];
-        for i in 0..8 {
-            r[i] = _mm256_loadu_ps(rows[i].as_slice().as_ptr());
-        }
-        let mut q = r;
-        for i in [0, 4] {
-            let (a, b) = (_mm256_unpacklo_ps(r[i], r[i + 1]), _mm256_unpackhi_ps(r[i], r[i + 1]));
-            let c = _mm256_unpacklo_ps(r[i + 2], r[i + 3]);
-            let d = _mm256_unpackhi_ps(r[i + 2], r[i + 3]);
-            q[i] = _mm256_shuffle_ps::<0x44>(a, c);
-            q[i + 1] = _mm256_shuffle_ps::<0xee>(a, c);
-            q[i + 2] = _mm256_shuffle_ps::<0x44>(b, d);
-            q[i + 3] = _mm256_shuffle_ps::<0xee>(b, d);
-        }
-        for i in 0..4 {
-            r[i] = _mm256_permute2f128_ps::<0x20>(q[i], q[i + 4]);
-            r[i + 4] = _mm256_permute2f128_ps::<0x31>(q[i], q[i + 4]);
-        }
-        for i in 0..8 {
-            let mut lanes = [0.0; 8];
-            _mm256_storeu_ps(lanes.as_mut_ptr(), r[i]);
-            rows[i] = f32x8::from_slice(simd, &lanes);
-        }
-    }
-    rows
 }
 
 #[cfg(test)]

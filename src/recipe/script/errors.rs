@@ -11,9 +11,7 @@ use std::sync::Arc;
 /// The word, or else the character, at `position`.
 pub fn place(source: &Arc<Source>, position: Position) -> Place {
     let (line, column) = (position.line().unwrap_or(1), position.position().unwrap_or(1));
-    let start: usize = source.text.split_inclusive('\n').take(line - 1).map(str::len).sum();
-    let start =
-        start + source.text[start..].chars().take(column - 1).map(char::len_utf8).sum::<usize>();
+    let start = source.offset(line, column);
     let word = source.text[start..].find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(0);
     Place::new(source, start..start + word.max(1))
 }

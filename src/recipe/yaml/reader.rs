@@ -39,9 +39,8 @@ pub fn read(source: &Arc<Source>) -> Result<Tree, Mistakes> {
 fn syntax_mistake(source: &Arc<Source>, error: &serde_yaml::Error) -> Mistakes {
     let text = &source.text;
     let (line, column) = error.location().map_or((1, 1), |at| (at.line(), at.column()));
-    let start: usize = text.split_inclusive('\n').take(line - 1).map(str::len).sum();
+    let (start, at) = (source.offset(line, 1), source.offset(line, column));
     let written = text[start..].lines().next().unwrap_or_default();
-    let at = start + written.chars().take(column - 1).map(char::len_utf8).sum::<usize>();
     let indent = &written[..written.len() - written.trim_start().len()];
     let message = error.to_string();
     let fault = match message.split(" at line ").next().unwrap_or_default() {

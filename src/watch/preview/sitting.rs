@@ -105,7 +105,7 @@ impl Sitting<'_> {
         for step in &mut plan.steps {
             match step.action {
                 Action::Read { input, .. } => {
-                    step.scratch = self.reader.headers[input].scratch_bytes
+                    step.scratch = self.reader.sources[input].scratch_bytes
                 }
                 // The picture in 8 bits, and its encoding.
                 Action::Write { file } => step.scratch = 2 * files[file][0].layout.samples(),

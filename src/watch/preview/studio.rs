@@ -174,7 +174,7 @@ impl Studio {
 impl<'a> Means<'a> {
     fn sit(self, scene: &Scene, witness: &'a Witness) -> Result<Sitting<'a>, Failure> {
         let reader = self.batch.reader(scene.snapshot.paths().collect(), witness)?;
-        let layouts = reader.headers.iter().map(|header| header.layout.clone()).collect();
+        let layouts = reader.sources.iter().map(|source| source.layout.clone()).collect();
         let built = self.batch.build(&scene.recipe, layouts)?;
         let mut lowering = built.lowering();
         lowering.contents = reader.contents.clone();
@@ -184,10 +184,10 @@ impl<'a> Means<'a> {
     /// The whole picture stays out of the cache, where it would push out what is being edited.
     fn thumbnail(self, file: &Snapshot) -> Result<Painting, Failure> {
         let witness = file.witness();
-        let Reader { mut headers, contents, files } =
+        let Reader { mut sources, contents, files } =
             self.batch.reader(file.paths().collect(), &witness)?;
-        let whole = headers[0].layout.clone();
-        headers[0].scratch_bytes += whole.bytes();
+        let whole = sources[0].layout.clone();
+        sources[0].scratch_bytes += whole.bytes();
         let manner =
             Manner { as_stored: !whole.depth.is_float(), longest: THUMBNAIL, beside: Look::Plain };
         let mut lowering =
@@ -196,7 +196,7 @@ impl<'a> Means<'a> {
         let mut graph = Graph::default();
         let input = graph.add_input("(thumbnail)");
         let value = lowering.value(&graph, &input, None)?;
-        let reader = Reader { headers, contents, files: Box::new(Picking(files)) };
+        let reader = Reader { sources, contents, files: Box::new(Picking(files)) };
         let mut sitting = Sitting { engine: self.engine, stop: self.stop, reader, graph, lowering };
         Ok(sitting.paint(&[value], manner)?.0.remove(0))
     }

@@ -15,7 +15,7 @@ use rayon::prelude::*;
 /// The blur's reach in cells, which is also the empty margin around the grid.
 const REACH: usize = 3;
 /// Cells per sigma of range.
-const FINENESS: f32 = 1.2;
+pub const FINENESS: f32 = 1.2;
 
 /// Beyond two cells a pixel the sparse lattice is the better tool.
 pub fn most_bytes(size: Size) -> usize {

@@ -10,6 +10,8 @@ mod table;
 #[cfg(test)]
 mod tests;
 
+pub use grid::FINENESS;
+
 use super::{borrowed, gaussian};
 use crate::raster::{Plane, Size};
 

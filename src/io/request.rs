@@ -1,0 +1,34 @@
+//! What each format's writer is given.
+
+use super::Metadata;
+use crate::raster::Packed;
+
+const DEFAULT_QUALITY: u8 = 92;
+
+#[derive(Clone, Debug, Default)]
+pub struct WriteOptions {
+    pub quality: Option<u8>,
+    /// Drop EXIF, XMP and IPTC. The colour profile stays.
+    pub strip: bool,
+}
+
+impl WriteOptions {
+    pub fn quality_or_default(&self) -> u8 {
+        self.quality.unwrap_or(DEFAULT_QUALITY).clamp(1, 100)
+    }
+}
+
+/// What an encoder works from.
+pub(super) struct Request<'a> {
+    pub picture: &'a Packed,
+    /// Already true of the picture.
+    pub metadata: Metadata,
+    pub quality: Option<u8>,
+    pub warnings: Vec<String>,
+}
+
+impl Request<'_> {
+    pub fn quality_or_default(&self) -> u8 {
+        WriteOptions { quality: self.quality, strip: false }.quality_or_default()
+    }
+}
