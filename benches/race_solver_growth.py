@@ -6,7 +6,7 @@ from statistics import median
 
 import numpy as np
 
-from harness import Bench, Pixels, Row, Table, measured, node_seconds, shown
+from harness import Bench, Pixels, Row, Table, measured, node_seconds, shown, timed
 
 NODES = """wls fast_wls fast_wtv tv irls irl1 bilateral_solver shrinkage l0 l1_l0 gaussian bilateral
 guided domain_transform median rolling_guidance local_laplacian""".split()
@@ -25,8 +25,14 @@ def cost(bench: Bench, op: str, source: Path, rounds: int) -> tuple[float, int]:
     return median(node_seconds(job, op) for job, _ in runs), max(peak for _, peak in runs)
 
 
+def copy_seconds(bench: Bench) -> float:
+    """One thread copying the large picture's floats into memory that it has touched before."""
+    source, target = bench.photo(), bench.photo()
+    return bench.medians(timed(lambda: np.copyto(target, source)), rounds=15)[0]
+
+
 def table(bench: Bench) -> Table:
-    rows = []
+    rows, copy = [], copy_seconds(bench)
     for picture, make in (("photograph", bench.photo), ("ramp", ramp)):
         files = [bench.store(name, make(*size)) for name, size in SIZES.items()]
         for op in NODES:
@@ -36,6 +42,7 @@ def table(bench: Bench) -> Table:
             ratios = [f"{ratio:.1f}x" for ratio in (large / small, most / least, prime / small)]
             met = max(large / small, most / least) <= 15 and prime / small <= 2
             each = f"{most / math.prod(SIZES['large']):.0f}"
-            rows.append(Row((f"`{op}`, {picture}", shown(small), shown(large), each, *ratios), met))
-    heading = ("job, in RGB", "1.2 MP", "12 MP", "peak B/pixel", "time", "memory", "prime sides")
-    return Table(heading, rows)
+            times = (shown(small), shown(large), f"{large / copy:.1f}")
+            rows.append(Row((f"`{op}`, {picture}", *times, each, *ratios), met))
+    costs = ("1.2 MP", "12 MP", f"in copies of {shown(copy)}", "peak B/pixel")
+    return Table(("job, in RGB", *costs, "time", "memory", "prime sides"), rows)

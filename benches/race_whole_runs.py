@@ -1,4 +1,5 @@
-"""Whole processes, from start to exit, against the tools that people use today."""
+"""The headline jobs against the tools that people use today. All but the last are whole
+processes, from start to exit."""
 
 import shutil
 import subprocess
@@ -6,6 +7,9 @@ import sys
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+import cv2
+import numpy as np
 
 from harness import RACE_HEADING, Bench, Row, Table, Timer, Word, process, timed
 
@@ -52,6 +56,14 @@ def chain(bench: Bench, photo: Path, length: int) -> Timer:
     return process(bench.command(script, photo, bench.scratch / "chain.jpg"))
 
 
+def fast_wls(bench: Bench) -> Row:
+    photo = bench.photo()
+    levels = np.rint(photo * 255).astype(np.uint8)
+    ours = bench.node("fast_wls", bench.store("photo", photo), "sigma=0.03", "iterations=5")
+    peer = timed(lambda: cv2.ximgproc.fastGlobalSmootherFilter(levels, levels, 400, 8, num_iter=5))
+    return bench.race("`fast_wls`, 12 MP RGB", ours, ("OpenCV `fastGlobalSmootherFilter`", peer), 2)
+
+
 def table(bench: Bench) -> Table:
     photo, scene = bench.corpus / "photos/camera_12mp.jpg", bench.corpus / "hdr/GoldenGate.exr"
     jpeg, png = bench.scratch / "out.jpg", bench.scratch / "out.png"
@@ -66,5 +78,6 @@ def table(bench: Bench) -> Table:
         *batches(bench, photo),
         bench.race("`tonemap`, 1 MP EXR", tonemap, ("`pfstmo_durand02` pipeline", durand), 5),
         bench.race("ten per-pixel nodes, 12 MP JPEG", ten, ("one such node", one), 0.5),
+        fast_wls(bench),
     ]
     return Table(RACE_HEADING, rows)

@@ -42,6 +42,7 @@ fn every_example_runs() {
         {
             sandbox.save(name, &photo(60, 40, 1));
         }
+        (1001..=1003).for_each(|at| _ = sandbox.save(format!("shot.{at}.exr"), &photo(20, 9, at)));
         sandbox
             .write("render.rhai", r#"let i = input("i"); output("beauty", i); output("Z", i.R);"#);
         sandbox.ok("run render.rhai photo.jpg -o render.exr");
