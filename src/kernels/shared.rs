@@ -51,6 +51,12 @@ impl<'a, T> SharedSlice<'a, T> {
     /// Hints that the sample at `index` will soon be used. Any index is harmless.
     #[inline(always)]
     pub fn prefetch(&self, index: usize) {
-        super::simd::prefetch(self.start.wrapping_add(index));
+        super::simd::prefetch(self.address(index));
+    }
+
+    /// For prefetching only.
+    #[inline(always)]
+    pub fn address(&self, index: usize) -> *const T {
+        self.start.wrapping_add(index)
     }
 }

@@ -3,7 +3,7 @@
 
 use super::Penalty;
 use super::elimination::{Elimination, FLOOR};
-use super::tiling::{LANES, TILE, Tile, Tiling, load_columns, load_pairs, store_pairs};
+use super::tiling::{LANES, TILE, Tile, Tiling, Window, load_columns, load_pairs, store_pairs};
 use crate::kernels::shared::SharedSlice;
 use crate::kernels::simd::*;
 use crate::raster::Plane;
@@ -26,8 +26,11 @@ pub fn solve(
     bands.for_each_init(scratch, |scratch, (index, weights)| {
         let (weights, scratch) = (weights.as_chunks().0, scratch.as_chunks_mut().0);
         // Channels could share their factors, but then a band outgrows the cache, which costs more.
-        for (&input, strips) in image.iter().zip(&shared) {
-            let band = Band { index, input, strips, tiling, penalty };
+        for (channel, (&input, strips)) in image.iter().zip(&shared).enumerate() {
+            let (plane, band) =
+                image.get(channel + 1).map_or((image[0], index + 1), |&it| (it, index));
+            let next_input = plane.get(band * LANES * tiling.size.width..).unwrap_or(input);
+            let band = Band { index, input, next_input, strips, tiling, penalty };
             vectorized!(simd => band.eliminate(simd, weights, scratch));
             vectorized!(simd => band.substitute(simd, scratch));
         }
@@ -39,6 +42,8 @@ pub fn solve(
 struct Band<'a> {
     index: usize,
     input: &'a [f32],
+    /// What this thread will most likely read next. Asked for in order, it comes at full speed.
+    next_input: &'a [f32],
     strips: &'a SharedSlice<'a, f32>,
     tiling: Tiling,
     penalty: Penalty,
@@ -51,48 +56,62 @@ impl Band<'_> {
     /// The strips are left holding the input, so that it is read only once.
     #[inline(always)]
     fn eliminate<S: Simd>(self, simd: S, weights: &[[f32; TILE]], factors: &mut [Factors]) {
-        let Self { index, input, strips, tiling, penalty } = self;
+        let Self { index, input, next_input, strips, tiling, penalty } = self;
         let mut elimination = Elimination::new(simd, penalty.mass());
-        let [mut even, mut odd, mut border] = [Tile::ZERO; 3];
+        let [mut even, mut odd, mut border, mut spare] = [Tile::ZERO; 4];
         let (mut mixed, mut coming) = (&mut even.0, &mut odd.0);
+        // SAFETY: a tile belongs to one band, and each band to one task.
+        let first = unsafe { tiling.tile_of(strips, index, 0) };
+        let window = tiling.window(input, index, 0, &mut border);
+        for y in 0..LANES {
+            self.mix(simd, window, first, mixed, y);
+        }
         // Each tile is mixed while the one before it waits on its divisions.
-        for strip in 0..=tiling.strips {
-            let mut mixing = None;
-            if strip < tiling.strips {
-                // SAFETY: a tile belongs to one band, and each band to one task.
-                let tile = unsafe { tiling.tile_of(strips, index, strip) };
-                mixing = Some((tile, tiling.window(input, index, strip, &mut border)));
-            }
-            let mut solving = strip.checked_sub(1).map(|last| (&weights[last], &mut factors[last]));
-            tiling.reach_ahead(strips, index, strip);
-            let coming_tile = tiling.tile(index, strip + AHEAD).start;
-            for four in (0..LANES).step_by(4) {
-                if let Some((tile, (window, stride))) = &mut mixing {
-                    for y in four..four + 4 {
-                        let (at, row) = (y * LANES, &window[y * *stride..]);
-                        prefetch(row.as_ptr().wrapping_add(AHEAD * LANES));
-                        strips.prefetch(coming_tile + at);
-                        let input: f32x16<S> = load(simd, row, 0);
-                        let data = match penalty.is_first() {
-                            true => input.mul_add(2.0, FLOOR),
-                            false => penalty.mix(input, load(simd, &tile[..], at)),
-                        };
-                        store(data, coming, at);
-                        store(input, &mut tile[..], at);
-                    }
-                }
-                if let Some((weights, factors)) = &mut solving {
-                    for (i, &column) in load_columns(simd, mixed, four).iter().enumerate() {
-                        let (at, mut data) = ((four + i) * LANES, [column]);
-                        prefetch(weights.as_ptr().wrapping_add(at + AHEAD * TILE));
-                        let coupling = elimination.step(load(simd, &weights[..], at), &mut data);
-                        store(data[0], &mut factors[..], 2 * at);
-                        store(coupling, &mut factors[..], 2 * at + LANES);
-                    }
+        for (strip, (weights, factors)) in (1..).zip(weights.iter().zip(factors)) {
+            let (tile, window) = match strip < tiling.strips {
+                // SAFETY: as above.
+                true => (
+                    unsafe { tiling.tile_of(strips, index, strip) },
+                    tiling.window(input, index, strip, &mut border),
+                ),
+                false => (&mut spare.0, Window::of(&border)),
+            };
+            tiling.reach_ahead(strips, index, strip - 1);
+            let coming_tile = strips.address(tiling.tile(index, strip + AHEAD).start);
+            let next_input = next_input.as_ptr().wrapping_add((strip - 1) * TILE);
+            for group in 0..LANES / 4 {
+                for (i, &column) in load_columns(simd, mixed, 4 * group).iter().enumerate() {
+                    let (at, mut data) = ((4 * group + i) * LANES, [column]);
+                    let coupling = elimination.step(load(simd, weights, at), &mut data);
+                    store(data[0], factors, 2 * at);
+                    store(coupling, factors, 2 * at + LANES);
+                    self.mix(simd, window, tile, coming, 4 * group + i);
+                    prefetch(weights.as_ptr().wrapping_add(at + AHEAD * TILE));
+                    prefetch(coming_tile.wrapping_add(at));
+                    prefetch(next_input.wrapping_add(at));
                 }
             }
             std::mem::swap(&mut mixed, &mut coming);
         }
+    }
+
+    /// Puts the data of a tile's row `y` in `mixed`, and the input in its place.
+    #[inline(always)]
+    fn mix<S: Simd>(
+        self,
+        simd: S,
+        window: Window,
+        tile: &mut [f32; TILE],
+        mixed: &mut [f32; TILE],
+        y: usize,
+    ) {
+        let input = window.row(simd, y);
+        let data = match self.penalty.is_first() {
+            true => input.mul_add(2.0, FLOOR),
+            false => self.penalty.mix(input, load(simd, tile, y * LANES)),
+        };
+        store(data, mixed, y * LANES);
+        store(input, tile, y * LANES);
     }
 
     #[inline(always)]
@@ -102,7 +121,7 @@ impl Band<'_> {
         for (strip, factors) in factors.iter().enumerate().rev() {
             // SAFETY: a tile belongs to one band, and each band to one task.
             let tile = unsafe { tiling.tile_of(strips, index, strip) };
-            let coming_tile = tiling.tile(index, strip.saturating_sub(AHEAD)).start;
+            let coming_tile = strips.address(tiling.tile(index, strip.saturating_sub(AHEAD)).start);
             for four in (0..LANES / 4).rev().map(|group| 4 * group) {
                 for (half, solution) in solutions.iter_mut().enumerate() {
                     let mut columns = [*solution; 4];
@@ -120,7 +139,7 @@ impl Band<'_> {
                     }
                     store_pairs(simd, rows, tile, at);
                 }
-                (four..four + 4).for_each(|y| strips.prefetch(coming_tile + y * LANES));
+                (four..four + 4).for_each(|y| prefetch(coming_tile.wrapping_add(y * LANES)));
             }
         }
     }

@@ -1,7 +1,9 @@
 //! The padded layouts in which lines are solved.
 
 use crate::kernels::shared::SharedSlice;
-use crate::kernels::simd::{Simd, SimdBase, f32x8, f32x16, load, store, transpose_halves};
+use crate::kernels::simd::{
+    Simd, SimdBase, f32x8, f32x16, load, prefetch, store, transpose_halves,
+};
 use crate::raster::Size;
 
 /// Lines solved at once, and the side of a tile.
@@ -73,8 +75,7 @@ impl Tiling {
         &plane[y.min(self.size.height - 1) * self.size.width..][..self.size.width]
     }
 
-    /// A tile of a plane in row order, and the distance between its rows. One that overhangs the
-    /// plane is copied to `border` and padded.
+    /// A tile that overhangs the plane is copied to `border` and padded.
     #[inline(always)]
     pub fn window<'a>(
         self,
@@ -82,13 +83,16 @@ impl Tiling {
         band: usize,
         strip: usize,
         border: &'a mut Tile,
-    ) -> (&'a [f32], usize) {
+    ) -> Window<'a> {
         let (x, y, Size { width, height }) = (strip * LANES, band * LANES, self.size);
         if x + LANES <= width && y + LANES <= height {
-            return (&plane[y * width + x..], width);
+            return Window {
+                samples: &plane[y * width + x..][..(LANES - 1) * width + LANES],
+                stride: width,
+            };
         }
         self.pad(plane, (x, y), border);
-        (&border.0, LANES)
+        Window::of(border)
     }
 
     #[cold]
@@ -98,6 +102,31 @@ impl Tiling {
             padded.fill(0.0);
             padded[..row.len()].copy_from_slice(row);
         }
+    }
+}
+
+/// A tile inside a plane that is in row order.
+#[derive(Clone, Copy)]
+pub struct Window<'a> {
+    /// From its first sample to its last.
+    samples: &'a [f32],
+    stride: usize,
+}
+
+impl<'a> Window<'a> {
+    #[inline(always)]
+    pub fn of(tile: &'a Tile) -> Self {
+        Self { samples: &tile.0, stride: LANES }
+    }
+
+    /// Also asks for the same row of the next tile.
+    #[inline(always)]
+    pub fn row<S: Simd>(self, simd: S, y: usize) -> f32x16<S> {
+        assert!(y < LANES);
+        // SAFETY: a window spans sixteen rows of sixteen, and this is one of them.
+        let row = unsafe { self.samples.get_unchecked(y * self.stride..y * self.stride + LANES) };
+        prefetch(row.as_ptr().wrapping_add(LANES));
+        load(simd, row, 0)
     }
 }
 
