@@ -34,14 +34,19 @@ def batches(bench: Bench, photo: Path) -> list[Row]:
         for recipe in ("enhance", "convert")
     )
     script = Path(__file__).with_name("opencv_enhance.py")
-    opencv = two_at_a_time([[sys.executable, script, theirs, *files[half::2]] for half in (0, 1)])
+    opencv = {
+        f"OpenCV, two processes, Lab in {words}": two_at_a_time(
+            [[sys.executable, script, depth, theirs, *files[half::2]] for half in (0, 1)]
+        )
+        for depth, words in (("float", "floats"), ("8", "8 bits"))
+    }
     copies: list[list[Word]] = [
         ["vips", "copy", file, f"{theirs / file.name}[Q=92]"] for file in files
     ]
     vips = ("`vips copy`, two processes", two_at_a_time(copies))
     rounds = min(bench.rounds, 3)
     return [
-        bench.race("`enhance`, 24 of them", enhance, ("OpenCV, two processes", opencv), 2, rounds),
+        *(bench.race("`enhance`, 24 of them", enhance, peer, 2, rounds) for peer in opencv.items()),
         bench.race("`convert`, 24 of them", convert, vips, 0.8, rounds),
     ]
 

@@ -6,6 +6,7 @@ mod diagnostics;
 mod inspect;
 mod report;
 mod run;
+mod signals;
 mod submit;
 mod watch;
 

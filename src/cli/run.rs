@@ -1,13 +1,10 @@
 //! The `run` command.
 
-use super::INTERRUPTED;
 use super::arguments::RunArguments;
 use super::report::{Entry, Reporter};
+use super::signals::{STOP, is_stopped, stop_on_signal};
 use crate::batch::{Batch, News};
 use crate::graph::Mistakes;
-use std::sync::atomic::{AtomicBool, Ordering};
-
-static STOP: AtomicBool = AtomicBool::new(false);
 
 pub fn run(arguments: RunArguments) -> Result<u8, Mistakes> {
     let batch = Batch::new(arguments.recipe.load()?, arguments.request())?;
@@ -35,18 +32,4 @@ pub fn run_batch(
     let status = reporter.close(is_stopped());
     timeline.save()?;
     Ok(status)
-}
-
-/// The first signal lets running steps end; a second one does not wait. Without the handler
-/// a signal simply ends the process, which leaves no partial file either.
-pub fn stop_on_signal() {
-    let _ = ctrlc::set_handler(|| {
-        if STOP.swap(true, Ordering::Relaxed) {
-            std::process::exit(INTERRUPTED.into());
-        }
-    });
-}
-
-pub fn is_stopped() -> bool {
-    STOP.load(Ordering::Relaxed)
 }

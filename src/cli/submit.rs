@@ -2,7 +2,7 @@
 
 use super::arguments::{Cli, Command, RunArguments};
 use super::report::{Entry, Reporter};
-use super::run::{is_stopped, stop_on_signal};
+use super::signals::{is_stopped, stop_on_signal};
 use super::{INTERRUPTED, SOME_JOB_FAILED, print, say};
 use crate::batch::{Batch, Request};
 use crate::cluster::{self, Array, Folder, Follower, Line, Order, Results, Script, Survey};
@@ -55,8 +55,8 @@ pub fn submit(arguments: SubmitArguments) -> Result<u8, Mistakes> {
     }
     let (disk, request) = (Disk::live(), Request { dry_run: true, force: true, ..run.request() });
     let batch = Batch::new(run.recipe.load_from(disk.clone())?, request)?;
-    // The memory of this machine says nothing of the nodes'.
-    let engine = Engine::new(None, Some(usize::MAX / 4)).map_err(Fault::new)?;
+    // A login node is shared, and its memory says nothing of the other nodes'.
+    let engine = Engine::new(Some(4), Some(usize::MAX / 4)).map_err(Fault::new)?;
     let (survey, cores) = (Survey::new(&batch, &engine), run.threads.map_or(1, usize::from));
     let (shares, folder) = (survey.shares(tasks as usize), Folder::new_in(&batch.own_folder())?);
     if shares.is_empty() {

@@ -1,6 +1,5 @@
 //! The `watch` command.
 
-use super::INTERRUPTED;
 use super::arguments::RunArguments;
 use super::diagnostics::{printable, render};
 use super::report::{as_json, remarks};
@@ -83,12 +82,7 @@ pub fn watch(arguments: WatchArguments) -> Result<u8, Mistakes> {
             Some(Some(port)) => vec![port],
         },
     })?;
-    // The first signal is how a watch is meant to end; a second one does not wait.
-    let (stop, mut is_stopping) = (watch.stopper(), false);
-    let _ = ctrlc::set_handler(move || match std::mem::replace(&mut is_stopping, true) {
-        false => stop(),
-        true => std::process::exit(INTERRUPTED.into()),
-    });
+    super::signals::on_signal(watch.stopper());
     watch.run(&engine.with_cache(arguments.cache), &mut |event| printer.print(event));
     timeline.save()?;
     Ok(0)

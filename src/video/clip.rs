@@ -2,7 +2,7 @@
 
 use super::colour::Tags;
 use super::program::Call;
-use super::{NANOS, Rate};
+use super::{NANOS, PROGRAM_BYTES, Rate};
 use crate::color::Space;
 use crate::raster::{Alpha, Depth, Layout, Size};
 use serde_json::Value;
@@ -97,6 +97,11 @@ impl Clip {
         found
             .and_then(|report| Self::from_report(path, &report, max_pixels))
             .map_err(|cause| format!("{}: {cause}", path.display()))
+    }
+
+    /// About what its decoder holds.
+    pub fn decoder_bytes(&self) -> usize {
+        PROGRAM_BYTES + 12 * self.layout.bytes()
     }
 
     fn from_report(path: &Path, report: &Value, max_pixels: u64) -> Result<Self, String> {

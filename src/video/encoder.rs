@@ -128,6 +128,11 @@ fn carry_over(
             if matches!(encoder, "aac" | "libopus") {
                 call.words(&format!("-b:a:{index} 256k"));
             }
+            if encoder == "libopus" {
+                // It takes no other layouts, not even the 5.1 of AC-3.
+                let layouts = "7.1|6.1|5.1|5.0|quad|3.0|stereo|mono";
+                call.words(&format!("-filter:a:{index} aformat=channel_layouts={layouts}"));
+            }
             warnings.push(format!("the output cannot hold {codec} sound, so it was encoded anew"));
         }
     }

@@ -43,6 +43,7 @@ pub fn opening(layout: &Layout, frame_nanos: u64) -> Vec<u8> {
     const TRACK_NUMBER: u32 = 0xd7;
     const TRACK_UID: u32 = 0x73c5;
     const TRACK_TYPE: u32 = 0x83;
+    const LANGUAGE: u32 = 0x22_b59c;
     const CODEC_ID: u32 = 0x86;
     const DEFAULT_DURATION: u32 = 0x23_e383;
     const VIDEO: u32 = 0xe0;
@@ -56,6 +57,8 @@ pub fn opening(layout: &Layout, frame_nanos: u64) -> Vec<u8> {
     ];
     let track = [
         [TRACK_NUMBER, TRACK_UID, TRACK_TYPE].map(|id| number(id, 1)).concat(),
+        // Left out, it would be English.
+        element(LANGUAGE, b"und"),
         element(CODEC_ID, b"V_UNCOMPRESSED"),
         number(DEFAULT_DURATION, frame_nanos),
         element(VIDEO, &video.concat()),

@@ -19,3 +19,5 @@ pub use rate::Rate;
 pub use target::{Options, Target, storable};
 
 const NANOS: i64 = 1_000_000_000;
+/// About what ffmpeg holds beside frames.
+const PROGRAM_BYTES: usize = 80 << 20;

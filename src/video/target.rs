@@ -4,7 +4,7 @@
 use super::clip::{Release, Sampling};
 use super::colour::Tags;
 use super::container::{Container, extensions};
-use super::{Clip, Codec, Rate};
+use super::{Clip, Codec, PROGRAM_BYTES, Rate};
 use crate::color::Space;
 use crate::raster::{Alpha, Depth, Layout};
 use std::path::{Path, PathBuf};
@@ -134,10 +134,10 @@ impl Target {
         })
     }
 
-    /// About what its encoder and the source's decoder hold.
-    pub fn ffmpeg_bytes(&self, threads: usize) -> usize {
+    /// About what its encoder holds.
+    pub fn encoder_bytes(&self, threads: usize) -> usize {
         let frames = if self.codec == Codec::H264 { 40 } else { 80 } + 4 * threads;
-        (128 << 20) + frames * self.layout.bytes()
+        PROGRAM_BYTES + frames * self.layout.bytes()
     }
 
     pub(super) fn pixel_format(&self) -> String {

@@ -116,7 +116,7 @@ fn colours_survive_every_matrix_range_and_container() {
     let flat = "-f lavfi -i color=0xc04020:s=34x18:r=25:d=0.2";
     let cases = [
         ("-colorspace bt709 a.mp4", "mov"),
-        ("-colorspace smpte170m b.mkv", "webm"),
+        ("-colorspace smpte170m -ac 6 -c:a ac3 b.mkv", "webm"),
         ("-color_range pc -colorspace bt2020nc c.mov", "mkv"),
         ("-c:v mjpeg d.avi", "avi"),
         ("-c:v prores_ks e.mov", "mov"),
@@ -246,6 +246,20 @@ fn a_missing_or_failing_ffmpeg_is_named_and_leaves_nothing() {
             .ends(1, &["a.mp4", "ffmpeg failed (no luck)"]);
         assert_eq!(sandbox.list("out"), [""; 0]);
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupted_video_leaves_nothing() {
+    let Some(sandbox) = studio() else { return };
+    tool(&sandbox, "ffmpeg -f lavfi -i testsrc2=s=160x120:d=20 -preset ultrafast a.mp4");
+    let mut running = sandbox.command("run l0 a.mp4 -o out/ --quiet").spawn().unwrap();
+    until(|| !sandbox.list("out").is_empty());
+    // Twice at once, as `timeout` does it.
+    let id = running.id().to_string();
+    Command::new("sh").args(["-c", "kill -INT $0; kill -TERM $0", &id]).status().unwrap();
+    assert_eq!(running.wait().unwrap().code(), Some(130));
+    assert_eq!(sandbox.list("out"), [""; 0]);
 }
 
 #[cfg(unix)]

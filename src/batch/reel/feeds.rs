@@ -88,6 +88,13 @@ impl<'a> Feeds<'a> {
         if let Feed::Video { clip, .. } = &self.feeds[0] { Some(clip) } else { None }
     }
 
+    pub fn decoder_bytes(&self) -> usize {
+        let bytes = |feed: &Feed| {
+            if let Feed::Video { clip, .. } = feed { clip.decoder_bytes() } else { 0 }
+        };
+        self.feeds.iter().map(bytes).sum()
+    }
+
     pub fn expected_frames(&self) -> usize {
         let whole = self.clip().map_or(0, |clip| clip.expected_frames as usize);
         self.numbers.map_or(whole, <[u32]>::len)

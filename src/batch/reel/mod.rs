@@ -72,7 +72,8 @@ impl Batch {
             |((file, _), layout): (&Due, _)| Target::new(&file.path, layout, work.clip, video);
         let targets: Vec<_> = due.iter().zip(layouts).map(target).collect::<Result<_, _>>()?;
         let (peak, rehearsal) = engine.rehearse(&plan, feeds.expected_frames().max(1))?;
-        let ffmpeg: usize = targets.iter().map(|it| it.ffmpeg_bytes(engine.threads())).sum();
+        let encoders = targets.iter().map(|target| target.encoder_bytes(engine.threads()));
+        let ffmpeg = feeds.decoder_bytes() + encoders.sum::<usize>();
         if self.request.dry_run {
             note.outputs.extend(pictures.into_iter().map(|(file, _)| file.path));
             note.planned_bytes = Some(peak + ffmpeg);
