@@ -47,7 +47,8 @@ pub fn write(sink: &mut dyn Write, request: &mut Request, extension: &str) -> Re
             write!(sink, "P4\n{width} {height}\n")?;
             let black = |(bit, &value): (usize, &u8)| u8::from(value < 128) << (7 - bit);
             for row in samples.chunks_exact(width) {
-                let bytes = row.chunks(8).map(|eight| eight.iter().enumerate().map(black).sum());
+                let bytes =
+                    row.chunks(8).map(|eight| eight.iter().enumerate().map(black).sum::<u8>());
                 sink.write_all(&bytes.collect::<Vec<u8>>())?;
             }
             return Ok(());

@@ -8,8 +8,8 @@ use crate::gpu::twins::{bilateral, domain_transform, gaussian, guided, pixel, po
 use crate::gpu::{Region, Routine};
 use crate::kernels::local::bilateral::Sigmas;
 use crate::kernels::local::domain_transform::Settings;
-use crate::kernels::poisson::{L0, Prior, Shrinkage};
 use crate::nodes::build::{Setup, Work};
+use crate::nodes::smooth::{l0, shrinkage};
 use crate::raster::Layout;
 
 /// A call, with its pictures on the device.
@@ -81,29 +81,19 @@ pub static TWINS: &[(&str, f64, Recorder)] = &[
         })
     }),
     ("shrinkage", 15.0, |routine, it| {
-        let settings = Shrinkage {
-            lambda: it.float("lambda"),
-            gamma: it.float("gamma"),
-            alpha: it.float("alpha"),
-            prior: if it.choice("prior") == "cauchy" { Prior::Cauchy } else { Prior::Welsch },
-            iterations: it.count("iterations"),
-            warm_start: it.float("warm_start"),
-        };
-        poisson::shrinkage(routine, &it.image, it.size, settings)
+        poisson::shrinkage(routine, &it.image, it.size, shrinkage::settings(it))
     }),
-    ("l0", 120.0, |routine, it| poisson::l0(routine, &it.image, it.size, l0(it, None), false)),
+    ("l0", 120.0, |routine, it| {
+        poisson::l0(routine, &it.image, it.size, l0::settings(it, None), false)
+    }),
     ("l1_l0", 120.0, |routine, it| {
-        let settings = l0(it, Some(it.float("outlier")));
+        let settings = l0::settings(it, Some(it.float("outlier")));
         poisson::l0(routine, &it.image, it.size, settings, it.choice("start") == "median")
     }),
 ];
 
 /// Likewise for an instruction of a fused pass.
 const INSTRUCTION_NANOSECONDS: f64 = 0.2;
-
-fn l0(setup: &Setup, outlier: Option<f32>) -> L0 {
-    L0 { lambda: setup.number("lambda"), kappa: setup.number("kappa"), outlier }
-}
 
 fn twin(setup: &Setup) -> Option<&'static (&'static str, f64, Recorder)> {
     TWINS.iter().find(|(name, ..)| *name == setup.node.name)

@@ -27,9 +27,12 @@ pub(super) const KAPPA: Param = Param::number(
     "The growth of `beta`; smaller is sharper and slower",
 );
 
+pub fn settings(setup: &Setup, outlier: Option<f32>) -> L0 {
+    L0 { lambda: setup.number("lambda"), kappa: setup.number("kappa"), outlier }
+}
+
 fn run(work: &Work) -> Vec<Plane> {
-    let settings = L0 { lambda: work.number("lambda"), kappa: work.number("kappa"), outlier: None };
-    l0(work.image(), work.image(), work.size, settings)
+    l0(work.image(), work.image(), work.size, settings(work, None))
 }
 
 fn tuning(scale: f64, edge: f64) -> Vec<(&'static str, f64)> {

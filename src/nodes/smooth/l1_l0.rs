@@ -1,6 +1,6 @@
-use super::l0::KAPPA;
+use super::l0::{KAPPA, settings};
 use crate::kernels::local::{borrowed, median};
-use crate::kernels::poisson::{L0, l0};
+use crate::kernels::poisson::l0;
 use crate::nodes::prelude::*;
 
 pub static NODE: Node = Node {
@@ -26,8 +26,7 @@ pub static NODE: Node = Node {
 };
 
 fn run(work: &Work) -> Vec<Plane> {
-    let (lambda, kappa) = (work.number("lambda"), work.number("kappa"));
-    let settings = L0 { lambda, kappa, outlier: Some(work.float("outlier")) };
+    let settings = settings(work, Some(work.float("outlier")));
     if work.choice("start") == "input" {
         return l0(work.image(), work.image(), work.size, settings);
     }

@@ -30,16 +30,19 @@ pub static NODE: Node = Node {
     ..Node::BASE
 };
 
+pub fn settings(setup: &Setup) -> Shrinkage {
+    Shrinkage {
+        lambda: setup.float("lambda"),
+        gamma: setup.float("gamma"),
+        alpha: setup.float("alpha"),
+        prior: if setup.choice("prior") == "cauchy" { Prior::Cauchy } else { Prior::Welsch },
+        iterations: setup.count("iterations"),
+        warm_start: setup.float("warm_start"),
+    }
+}
+
 fn run(work: &Work) -> Vec<Plane> {
-    let settings = Shrinkage {
-        lambda: work.float("lambda"),
-        gamma: work.float("gamma"),
-        alpha: work.float("alpha"),
-        prior: if work.choice("prior") == "cauchy" { Prior::Cauchy } else { Prior::Welsch },
-        iterations: work.count("iterations"),
-        warm_start: work.float("warm_start"),
-    };
-    poisson::shrinkage(work.image(), work.size, settings)
+    poisson::shrinkage(work.image(), work.size, settings(work))
 }
 
 pub(super) fn scratch(setup: &Setup) -> usize {
