@@ -53,6 +53,10 @@ impl Destination {
         self.is_video
     }
 
+    pub fn is_numbered(&self) -> bool {
+        self.template.is_numbered()
+    }
+
     pub fn is_one_file(&self) -> bool {
         !self.is_folder && !self.template.has_fields()
     }
@@ -94,7 +98,7 @@ impl Destination {
         mirror: bool,
     ) -> Result<Vec<OutputFile>, Fault> {
         let mut files: Vec<OutputFile> = Vec::new();
-        let is_numbered = self.template.is_numbered() && item.number().is_some();
+        let is_numbered = self.is_numbered() && item.number().is_some();
         for output in outputs {
             let path = self.path(item, output, outputs.len() > 1, mirror);
             match files.iter_mut().find(|file| file.path == path) {

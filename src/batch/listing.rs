@@ -3,7 +3,7 @@
 use super::destination::Destination;
 use super::frames::{Numbered, tell_missing};
 use super::item::{Footage, Item};
-use super::{Batch, inputs};
+use super::{Batch, inputs, record};
 use crate::nodes::declare::Fault;
 use crate::video;
 use std::ops::Range;
@@ -53,6 +53,10 @@ impl Batch {
     /// search that finds both takes the videos only if videos are what is written.
     fn choose_kind(&self, input: &Path, found: &mut Vec<Item>, warnings: &mut Vec<String>) {
         let videos = found.iter().filter(|item| item.is_reel()).count();
+        if videos > 0 && self.destinations().any(Destination::is_numbered) {
+            // The frames that an earlier run wrote beside them.
+            found.retain(|item| item.is_reel() || !record::exists(&item.path));
+        }
         if videos == 0 || videos == found.len() {
             return;
         }

@@ -5,7 +5,9 @@ use super::report::{Entry, Reporter};
 use super::signals::{is_stopped, stop_on_signal};
 use super::{INTERRUPTED, SOME_JOB_FAILED, print, say};
 use crate::batch::{Batch, Request};
-use crate::cluster::{self, Array, Folder, Follower, Line, Order, Results, Script, Survey};
+use crate::cluster::{
+    self, Array, Folder, Follower, Line, Order, Results, SbatchOptions, Script, Survey,
+};
 use crate::engine::Engine;
 use crate::graph::Mistakes;
 use crate::io::OsText;
@@ -53,11 +55,13 @@ pub fn submit(arguments: SubmitArguments) -> Result<u8, Mistakes> {
     if run.trace.is_some() {
         return Err(Fault::new("a submission has no trace").help("trace a `selvedge run`").into());
     }
+    let options = SbatchOptions::read(&options)?;
+    let cores = options.cores.or(run.threads.map(usize::from)).unwrap_or(1);
     let (disk, request) = (Disk::live(), Request { dry_run: true, force: true, ..run.request() });
     let batch = Batch::new(run.recipe.load_from(disk.clone())?, request)?;
     // A login node is shared, and its memory says nothing of the other nodes'.
     let engine = Engine::new(Some(4), Some(usize::MAX / 4)).map_err(Fault::new)?;
-    let (survey, cores) = (Survey::new(&batch, &engine), run.threads.map_or(1, usize::from));
+    let survey = Survey::new(&batch, &engine);
     let (shares, folder) = (survey.shares(tasks as usize), Folder::new_in(&batch.own_folder())?);
     if shares.is_empty() {
         return Ok(Reporter::new(&batch, &run).close(false));

@@ -1,7 +1,6 @@
 //! The batch script. It holds two paths, both quoted; all other names stay in the order.
 
-use super::Folder;
-use std::ffi::OsString;
+use super::{Folder, SbatchOptions};
 use std::path::Path;
 
 pub struct Script<'a> {
@@ -10,8 +9,7 @@ pub struct Script<'a> {
     pub tasks: usize,
     pub cores: usize,
     pub bytes: usize,
-    /// What the user passes to sbatch, which overrides the script's own options.
-    pub options: &'a [OsString],
+    pub options: &'a SbatchOptions,
 }
 
 /// One word to a POSIX shell, whatever it holds.
@@ -23,17 +21,15 @@ fn quoted(path: &Path) -> Vec<u8> {
 impl Script<'_> {
     pub fn text(&self) -> Vec<u8> {
         // sbatch refuses `--mem` beside `--mem-per-cpu`.
-        let names_memory = |option: &OsString| {
-            let name = option.as_encoded_bytes().split(|&byte| byte == b'=').next();
-            name.is_some_and(|name| name == b"--mem" || name.starts_with(b"--mem-per"))
-        };
-        let memory = match self.options.iter().any(names_memory) {
+        let memory = match self.options.names_memory {
             true => String::new(),
             false => format!("#SBATCH --mem={}M\n", self.bytes.div_ceil(1 << 20)),
         };
+        let throttle = self.options.throttle.map_or(String::new(), |most| format!("%{most}"));
         let head = format!(
-            "#!/bin/sh\n#SBATCH --job-name=selvedge\n#SBATCH --array=0-{}\n#SBATCH --ntasks=1\n\
-             #SBATCH --cpus-per-task={}\n{memory}#SBATCH --open-mode=append\nexec ",
+            "#!/bin/sh\n#SBATCH --job-name=selvedge\n#SBATCH --array=0-{}{throttle}\n\
+             #SBATCH --ntasks=1\n#SBATCH --cpus-per-task={}\n{memory}\
+             #SBATCH --open-mode=append\nexec ",
             self.tasks - 1,
             self.cores
         );

@@ -49,7 +49,9 @@ fn log_option(folder: &Folder) -> OsString {
 impl Array {
     pub fn submit(script: &Script) -> Result<Self, Fault> {
         let mut sbatch = Command::new("sbatch");
-        sbatch.arg("--parsable").arg(log_option(script.folder)).args(script.options);
+        sbatch.arg("--parsable").arg(log_option(script.folder)).args(&script.options.passed);
+        // Submitted from inside another job, the tasks would inherit what that one was given.
+        sbatch.env_remove("SLURM_MEM_PER_NODE").env_remove("SLURM_MEM_PER_CPU");
         let help = "submit from a Slurm login node; options after `--` go to sbatch";
         let answer =
             ask(sbatch.arg(script.folder.script())).map_err(|it| Fault::new(it).help(help))?;

@@ -215,7 +215,8 @@ impl Engine {
         }
         let (need, limit) =
             (memory::show(schedule.peak_bytes + self.reserved()), memory::show(self.memory));
-        Err(format!("it needs about {need} of memory and the limit is {limit}; raise `--memory`"))
+        let remedy = "raise `--memory`, or under Slurm sbatch's `--mem`";
+        Err(format!("it needs about {need} of memory and the limit is {limit}; {remedy}"))
     }
 
     /// Idle buffers cannot serve what codecs take from the heap, so they go when room is short.

@@ -8,7 +8,7 @@ mod decompose;
 mod geometry;
 pub mod math;
 pub mod registry;
-mod smooth;
+pub mod smooth;
 mod statistics;
 
 /// What a node's file needs.

@@ -32,6 +32,8 @@ pub struct Clip {
     /// The codec of each sound track.
     pub(super) sounds: Vec<String>,
     pub(super) has_subtitles: bool,
+    /// Such as a phone's `com.apple.quicktime.make`.
+    pub(super) has_makers_tags: bool,
     pub(super) release: Release,
 }
 
@@ -85,18 +87,21 @@ fn nanos(time: &Value) -> Option<i64> {
 
 impl Clip {
     pub fn probe(path: &Path, max_pixels: u64) -> Result<Self, String> {
+        let ask = |more: &str| {
+            let mut call = Call::new("ffprobe", "error");
+            call.words("-show_streams -show_format -show_pixel_formats").words(more).input(path);
+            Self::from_report(path, &report(&mut call)?, max_pixels)
+        };
         let found = match path.metadata() {
             Err(error) => Err(format!("cannot read it: {error}; check the path")),
             // Opening a pipe would wait for ever.
             Ok(file) if !file.is_file() => Err("it is not an ordinary file; save it as one".into()),
+            // A recording that was streamed does not state its length.
             Ok(_) => {
-                let mut call = Call::new("ffprobe", "error");
-                report(call.words("-show_streams -show_format -show_pixel_formats").input(path))
+                ask("").and_then(|it| if it.duration > 0 { Ok(it) } else { ask("-count_packets") })
             }
         };
-        found
-            .and_then(|report| Self::from_report(path, &report, max_pixels))
-            .map_err(|cause| format!("{}: {cause}", path.display()))
+        found.map_err(|cause| format!("{}: {cause}", path.display()))
     }
 
     /// About what its decoder holds.
@@ -137,6 +142,9 @@ impl Clip {
                 .find_map(nanos)
                 .unwrap_or(0);
 
+        let counted = video["nb_read_packets"].as_str().and_then(|count| count.parse().ok());
+        let reckoned = duration as f64 / 1e9 * average.unwrap_or(rate).per_second();
+
         let (flags, tags) = (&format["flags"], Tags::of_stream(video)?);
         let sampling = Sampling {
             bits: format["components"][0]["bit_depth"].as_u64().unwrap_or(8),
@@ -155,8 +163,7 @@ impl Clip {
                 depth: if sampling.bits > 8 { Depth::U16 } else { Depth::U8 },
                 space: Space::Rgb(tags.space()),
             },
-            expected_frames: (duration as f64 / 1e9 * average.unwrap_or(rate).per_second()).round()
-                as u64,
+            expected_frames: counted.unwrap_or(reckoned.round() as u64),
             rate,
             ticks: fraction("time_base").map_or(rate, Rate::inverse),
             start: nanos(&report["format"]["start_time"]).unwrap_or(0).max(0),
@@ -175,6 +182,9 @@ impl Clip {
             timecode: video["tags"]["timecode"].as_str().map(String::from),
             sounds: streams("audio").map(|stream| text(&stream["codec_name"])).collect(),
             has_subtitles: streams("subtitle").next().is_some(),
+            has_makers_tags: report["format"]["tags"]
+                .as_object()
+                .is_some_and(|tags| tags.keys().any(|key| key.contains('.'))),
             release: Release::of(report),
         })
     }

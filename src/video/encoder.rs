@@ -171,6 +171,11 @@ fn picture_options(call: &mut Call, target: &Target, options: &WriteOptions, thr
         .words(&format!("-enc_time_base:v {} -threads {threads} -c:v", ticks.inverse()))
         .words(&target.codec_options(options.quality_or_default(), threads));
     if matches!(muxer, "mp4" | "mov") {
-        call.words("-movflags +faststart");
+        // Fewer players read this form of tags, but only it has room for a maker's own.
+        let is_free = source.is_some_and(|clip| clip.has_makers_tags);
+        call.value(
+            "-movflags",
+            if is_free { "+faststart+use_metadata_tags" } else { "+faststart" },
+        );
     }
 }

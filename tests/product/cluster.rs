@@ -60,8 +60,10 @@ fn edits_after_submitting_change_nothing() {
     sandbox.write("set.yaml", "gain: 1.5").save("in/a.png", &photo(20, 10, 1));
     sandbox.save("in/b.png", &photo(20, 10, 2)).ok("run r.rhai in/ -o local/ --params set.yaml");
 
-    let mut submit =
-        sandbox.command("submit r.rhai in/ -o out/ --params set.yaml --tasks 9 -- --hold");
+    let mut submit = sandbox.command(
+        "submit r.rhai in/ -o out/ --params set.yaml --tasks 9 -- --hold --mem-per-cpu=200",
+    );
+    submit.env("SLURM_MEM_PER_NODE", "70");
     let id = Run::of(on_cluster(&mut submit)).ends(0, &["2 jobs in 2 tasks"]).out.trim().to_owned();
     sandbox
         .write("r.rhai", "broken(")
@@ -76,7 +78,7 @@ fn edits_after_submitting_change_nothing() {
 #[test]
 fn a_cancelled_task_is_completed_by_submitting_again() {
     let Some(sandbox) = cluster() else { return };
-    (0..40).for_each(|seed| _ = sandbox.save(format!("in/{seed:02}.png"), &photo(300, 200, seed)));
+    (0..40).for_each(|seed| _ = sandbox.save(format!("in/{seed:02}.png"), &photo(200, 150, seed)));
     let line = "submit l0 in/ -o out/ --tasks 2 --wait -- --job-name=cancelled";
     let waiting = on_cluster(&mut sandbox.command(line)).stderr(Stdio::piped()).spawn().unwrap();
     until(|| sandbox.path("out/01.png").exists());
@@ -118,6 +120,9 @@ fn a_dry_run_prints_a_script_sized_by_the_plan() {
     let (small, large) = (megabytes("enhance small.png"), megabytes("enhance large.bmp small.png"));
     assert!(small < 128 && large > small + 30, "{small} {large}");
     assert!(megabytes("enhance large.bmp --threads 4") > large + 90);
+    assert_eq!(megabytes("enhance large.bmp -- -c 4"), megabytes("enhance large.bmp --threads 4"));
+    assert!(script("enhance small.png large.bmp -- -a %1").contains("--array=0-1%1\n"));
+    sandbox.run("submit convert small.png -o out/ --tasks 2 -- --array=0-9").ends(2, &["--tasks"]);
     assert!(!script("enhance small.png -- --mem-per-cpu=1G").contains("--mem"));
 
     sandbox.write("job.sh", script("enhance small.png"));

@@ -202,6 +202,40 @@ fn an_excerpt_has_its_own_stretch_of_sound() {
 }
 
 #[test]
+fn a_phone_s_own_tags_are_kept() {
+    let Some(sandbox) = studio() else { return };
+    let tags = "-metadata com.apple.quicktime.make=Maker -movflags use_metadata_tags";
+    tool(&sandbox, &format!("ffmpeg {BARS} {tags} a.mov"));
+    sandbox.ok("run convert a.mov -o b.mov");
+    let told = String::from_utf8(tool(&sandbox, "ffprobe -show_format b.mov")).unwrap();
+    assert!(told.contains("com.apple.quicktime.make=Maker"), "{told}");
+}
+
+#[test]
+fn frames_beside_their_video_are_no_inputs_and_ranges_keep_a_side_video_in_step() {
+    let Some(sandbox) = studio() else { return };
+    tool(&sandbox, &format!("ffmpeg {BARS} -frames:v 6 -c:v ffv1 -pix_fmt bgr0 a.mkv"));
+    sandbox.run("run convert . -o {stem}.#.png").ends(0, &["1 done"]);
+    sandbox.run("run convert . -o {stem}.#.png").ends(0, &["0 done, 1 skipped"]);
+    sandbox.ok("run subtract a.#.png --input b=a.mkv --frames 4-5 -o out/");
+    assert!(sandbox.open("out/a.4.png").to_f32().iter().all(|&sample| sample == 0.0));
+
+    let line = "run tonemap a.#.png --frames 1-2 --hold-stats=6 -o out/{stem}.mkv --json";
+    assert_eq!([line, line].map(|line| sandbox.ok(line).statuses()), ["done", "skipped"]);
+    assert_eq!(sandbox.save("a.6.png", &photo(64, 48, 1)).ok(line).statuses(), "done");
+}
+
+#[test]
+fn a_video_of_no_stated_length_is_held_at_its_middle() {
+    let Some(sandbox) = studio() else { return };
+    let line = format!("ffmpeg {BARS} -frames:v 7 -vf fade=in:0:7 -live 1 -f matroska -");
+    sandbox.write("a.mkv", tool(&sandbox, &line));
+    sandbox.ok("run tonemap a.mkv -o held.#.png --hold-stats");
+    sandbox.ok("run tonemap a.mkv -o free.png --frames 4");
+    assert!(sandbox.read("held.4.png") == sandbox.read("free.png"));
+}
+
+#[test]
 fn damaged_clips_and_wrong_calls_leave_nothing() {
     let Some(sandbox) = studio() else { return };
     for (name, options) in [("a.mp4", ""), ("b.mp4", "-movflags +faststart"), ("c.mkv", "")] {

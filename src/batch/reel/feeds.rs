@@ -1,6 +1,7 @@
 //! Where each input of a reel gets its picture for a frame: from a video, from a file of a
 //! sequence, or from one picture that serves every frame.
 
+use crate::batch::frames::Numbered;
 use crate::batch::item::{Footage, Item};
 use crate::batch::source::{Decoded, Source};
 use crate::batch::{Batch, record};
@@ -116,13 +117,13 @@ impl<'a> Feeds<'a> {
         Ok(())
     }
 
-    /// One hash for all the frames of each input.
-    pub fn contents(&self) -> Result<Vec<Hash>, String> {
+    /// One hash for all the frames of each input, with the `held` one, which may not be among them.
+    pub fn contents(&self, held: Option<u32>) -> Result<Vec<Hash>, String> {
         let whole = |(input, feed): (usize, &Feed)| match feed {
             Feed::Video { content, .. } | Feed::Still { content, .. } => Ok(*content),
             Feed::Sequence => {
                 let mut hasher = blake3::Hasher::new();
-                let numbers = (0..).map_while(|index| self.number(index));
+                let numbers = held.into_iter().chain((0..).map_while(|index| self.number(index)));
                 let paths =
                     numbers.map(|it| self.batch.sources(&self.item.frame(it)).remove(input));
                 // How many frames a video has shows only at its end.
@@ -137,8 +138,9 @@ impl<'a> Feeds<'a> {
 
     /// Starts reading at frame `first`.
     pub fn open(&self, first: u32, threads: usize) -> Result<Projector<'_>, String> {
-        // A video beside a sequence starts with the sequence's first frame.
-        let origin = self.numbers.filter(|_| self.clip().is_none()).map_or(1, |it| it[0]);
+        // A video beside a sequence starts with its first frame, whichever frames are taken.
+        let lowest = |pattern| Numbered::of(pattern)?.present(pattern).first().copied();
+        let origin = self.item.pattern().and_then(lowest).unwrap_or(1);
         let mut projector = Projector { feeds: self, taps: Vec::new(), warnings: Vec::new() };
         for feed in &self.feeds {
             let tap = match feed {

@@ -49,17 +49,22 @@ impl Batch {
         if self.needs_contents(&videos) || self.needs_contents(&pictures) {
             feeds.hash()?;
         }
-        let contents = &if self.needs_contents(&videos) { feeds.contents()? } else { Vec::new() };
+        let held = self.request.hold.filter(|_| !hold::statistics(&built.graph).is_empty());
+        let contents = &if self.needs_contents(&videos) {
+            feeds.contents(held.flatten())?
+        } else {
+            Vec::new()
+        };
         let stand_in = |layout: &Layout| {
             let (path, layout) = (item.path.clone(), layout.clone());
             Source { path, scratch_bytes: layout.bytes(), layout, decoded: None }
         };
         let sources = &feeds.layouts.iter().map(stand_in).collect::<Vec<_>>();
         let work = Work { built, sources, contents, hold: &Hold::default(), clip: feeds.clip() };
-        let is_held = self.request.hold.filter(|_| !hold::statistics(&built.graph).is_empty());
+
         let (video, mut fingerprint) = (&self.request.video, self.fingerprint(&work));
         let options = (video.codec.map(Codec::name), video.rate.map(|rate| rate.to_string()));
-        let options = serde_json::json!([options, feeds.numbers, is_held.is_some(), is_held]);
+        let options = serde_json::json!([options, feeds.numbers, held.is_some(), held]);
         let due =
             self.due(item, videos, fingerprint.update(options.to_string().as_bytes()), note)?;
         if due.is_empty() && pictures.is_empty() {
@@ -82,7 +87,7 @@ impl Batch {
         let room = engine.budget().saturating_sub(ffmpeg) / peak.max(1);
         let window = room.clamp(1, engine.threads() + 2);
         let reel = Reel { batch: self, feeds, due, targets, window };
-        let hold = match is_held {
+        let hold = match held {
             Some(number) => reel.hold(engine, number, stop).map_err(hold::failure)?,
             None => Hold::default(),
         };

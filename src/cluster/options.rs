@@ -1,0 +1,45 @@
+//! What the user passes to sbatch, as far as it bears on the script.
+
+use crate::nodes::declare::Fault;
+use std::ffi::OsString;
+
+#[derive(Debug, Default, PartialEq)]
+pub struct SbatchOptions {
+    /// They override the script's own.
+    pub(super) passed: Vec<OsString>,
+    pub cores: Option<usize>,
+    pub(super) names_memory: bool,
+    /// The most tasks at once.
+    pub(super) throttle: Option<u32>,
+}
+
+impl SbatchOptions {
+    pub fn read(words: &[OsString]) -> Result<Self, Fault> {
+        let (mut options, mut index) = (Self::default(), 0);
+        while let Some(word) = words.get(index) {
+            let text = word.to_string_lossy();
+            let (name, attached) = match text.strip_prefix("--") {
+                Some(_) => text.split_once('=').unwrap_or((&text, "")),
+                None => text.split_at_checked(2).unwrap_or((&text, "")),
+            };
+            let next = words.get(index + 1).and_then(|word| word.to_str());
+            let value = if attached.is_empty() { next.unwrap_or_default() } else { attached };
+            index += 1;
+            match name {
+                "-a" | "--array" => {
+                    let most = value.strip_prefix('%').and_then(|most| most.parse().ok());
+                    let help = "use `--tasks`; `--array=%N` lets only N of them run at once";
+                    let refusal = || Fault::new("the array's range cannot be changed").help(help);
+                    options.throttle = Some(most.ok_or_else(refusal)?);
+                    index += usize::from(attached.is_empty());
+                    continue;
+                }
+                "-c" | "--cpus-per-task" => options.cores = value.parse().ok().filter(|&it| it > 0),
+                "--mem" | "--mem-per-cpu" | "--mem-per-gpu" => options.names_memory = true,
+                _ => {}
+            }
+            options.passed.push(word.clone());
+        }
+        Ok(options)
+    }
+}
