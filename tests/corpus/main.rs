@@ -1,6 +1,8 @@
 //! Real files through the command, judged by libvips, OpenImageIO and exiftool.
 //! `SELVEDGE_CORPUS` names the folder that holds them.
 
+#[path = "../outside/mod.rs"]
+mod outside;
 mod peers;
 
 use peers::{Seen, Tolerance, contains, open_image_io, output_of, vips};
@@ -19,15 +21,11 @@ const ENHANCED: &str = "enhanced-by-nothing.tif";
 fn corpus() -> Option<PathBuf> {
     let folder = std::env::var_os("SELVEDGE_CORPUS").map(PathBuf::from).filter(|f| f.is_dir());
     let tools = [("vips", "--version"), ("oiiotool", "--version"), ("exiftool", "-ver")];
-    let absent = tools.iter().find(|(tool, flag)| output_of(Command::new(tool).arg(flag)).is_err());
-    let missing = match (&folder, absent) {
-        (None, _) => "SELVEDGE_CORPUS",
-        (_, Some((tool, _))) => tool,
-        _ => return folder,
-    };
-    assert!(std::env::var("SELVEDGE_REQUIRE_ALL").as_deref() != Ok("1"), "{missing} is missing");
-    eprintln!("skipped: {missing} is missing");
-    None
+    let lacks =
+        |(tool, flag)| outside::lacks(tool, output_of(Command::new(tool).arg(flag)).is_ok());
+    let is_skipped =
+        outside::lacks("SELVEDGE_CORPUS", folder.is_some()) || tools.into_iter().any(lacks);
+    folder.filter(|_| !is_skipped)
 }
 
 fn pictures_in(folder: &Path) -> Vec<PathBuf> {

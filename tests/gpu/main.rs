@@ -1,6 +1,8 @@
 //! The command on a GPU. Any adapter will do, Mesa's software one included.
 
 mod faults;
+#[path = "../outside/mod.rs"]
+mod outside;
 mod scheduling;
 #[allow(dead_code)]
 #[path = "../product/support.rs"]
@@ -14,11 +16,7 @@ use support::Sandbox;
 fn sandbox_with_gpu() -> Option<Sandbox> {
     static IS_PRESENT: std::sync::LazyLock<bool> =
         std::sync::LazyLock::new(|| Sandbox::new().ok("devices").out.contains("gpu 0"));
-    if !*IS_PRESENT {
-        assert!(std::env::var_os("SELVEDGE_REQUIRE_ALL").is_none(), "there is no GPU adapter");
-        eprintln!("skipped: there is no GPU adapter");
-    }
-    IS_PRESENT.then(Sandbox::new)
+    (!outside::lacks("a GPU adapter", *IS_PRESENT)).then(Sandbox::new)
 }
 
 /// The ops of a job's steps on one device.

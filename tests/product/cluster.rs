@@ -1,5 +1,6 @@
 //! `submit`, against the real Slurm that `.ci/slurm` starts.
 
+use crate::outside::lacks;
 use crate::support::*;
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;

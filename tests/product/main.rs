@@ -9,6 +9,8 @@ mod engine;
 mod manual;
 mod maths;
 mod mistakes;
+#[path = "../outside/mod.rs"]
+mod outside;
 mod recipes;
 mod resuming;
 mod sandbox;

@@ -195,15 +195,6 @@ pub fn spread(image: &Image, columns: std::ops::Range<usize>, channel: usize) ->
     (mean, rms(&values, &vec![mean; values.len()]))
 }
 
-/// Whether a test must be skipped for want of an outside part. CI makes that a failure.
-pub fn lacks(part: &str, is_present: bool) -> bool {
-    if !is_present {
-        assert!(std::env::var("SELVEDGE_REQUIRE_ALL").as_deref() != Ok("1"), "{part} is missing");
-        eprintln!("skipped: {part} is missing");
-    }
-    !is_present
-}
-
 /// Waits for what must soon be true.
 #[track_caller]
 pub fn until(mut is_true: impl FnMut() -> bool) {

@@ -1,5 +1,6 @@
 //! Video in and out. ffmpeg makes the clips, and ffprobe judges the results.
 
+use crate::outside::lacks;
 use crate::support::*;
 use serde_json::Value;
 use std::process::Command;

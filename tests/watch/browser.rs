@@ -123,13 +123,9 @@ impl Drop for Browser {
 #[test]
 fn the_page_works() {
     let folder = Folder::new();
-    let Some(browser) = Browser::start(&folder) else {
-        assert!(
-            std::env::var("SELVEDGE_REQUIRE_ALL").as_deref() != Ok("1"),
-            "there is no chromedriver"
-        );
-        return eprintln!("skipped: there is no chromedriver");
-    };
+    let browser = Browser::start(&folder);
+    crate::outside::lacks("chromedriver", browser.is_some());
+    let Some(browser) = browser else { return };
     let enhance = include_str!("../../graphs/enhance.yaml");
     folder.put("r.yaml", enhance);
     folder.put("in/1.ppm", scene(300, 200));

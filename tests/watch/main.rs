@@ -23,6 +23,8 @@ mod browser;
 mod copies;
 mod folders;
 mod http;
+#[path = "../outside/mod.rs"]
+mod outside;
 mod preview;
 mod recipes;
 mod rig;

@@ -7,7 +7,7 @@
 use super::{Dispatch, Region, Routine, shader};
 use crate::raster::Size;
 use rustfft::FftPlanner;
-use rustfft::num_complex::Complex64;
+use rustfft::num_complex::{Complex32, Complex64};
 use std::f64::consts::PI;
 
 /// The complex numbers that fit in the 16 KiB of workgroup memory that every device has.
@@ -77,10 +77,12 @@ impl Dct {
                 apart if apart < width => at(apart).conj() / len as f64,
                 _ => Complex64::ZERO,
             };
-            let mut taps: Vec<_> = (0..len).map(tap).collect();
+            // A planner for doubles would compile all of the FFT library a second time.
+            let single = |z: Complex64| Complex32::new(z.re as f32, z.im as f32);
+            let mut taps: Vec<_> = (0..len).map(tap).map(single).collect();
             FftPlanner::new().plan_fft_forward(len).process(&mut taps);
-            (chirp, response) =
-                (table(routine, (0..width).map(at)), table(routine, taps.into_iter()));
+            let taps = taps.iter().map(|z| Complex64::new(z.re.into(), z.im.into()));
+            (chirp, response) = (table(routine, (0..width).map(at)), table(routine, taps));
         }
         let mut arc = |count: usize, angle: f64| {
             table(routine, (0..count).map(|n| Complex64::cis(angle * n as f64 / count as f64)))

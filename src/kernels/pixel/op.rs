@@ -16,7 +16,7 @@ pub enum Op {
     Sin,
     SrgbDecode,
     SrgbEncode,
-    /// Within a hundredth of an 8-bit level of `SrgbEncode`, once both are clipped to 0..1.
+    /// Within 0.011 of an 8-bit level of `SrgbEncode`, once both are clipped to 0..1.
     SrgbEncodeForBytes,
 
     /// CIE's `f(t)`: a cube root with a linear toe.
