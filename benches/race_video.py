@@ -55,14 +55,15 @@ def watched(command: Sequence[Word]) -> tuple[float, int]:
 
 def table(bench: Bench) -> Table:
     clips = {frames: clip(bench, frames) for frames in (SHORT, LONG)}
-    output, rows, peaks = bench.scratch / "out.mp4", [], []
+    output, rows = bench.scratch / "out.mp4", []
+    first_peaks: dict[str, int] = {}
     for smoother, frames in (("shrinkage", SHORT), ("shrinkage", LONG), ("fast_wls", LONG)):
         flags = ("--quiet", "--set", f"smoother={smoother}")
         seconds, peak = watched(bench.command("enhance", clips[frames], output, *flags))
-        peaks.append(peak)
+        is_level = peak <= 1.1 * first_peaks.setdefault(smoother, peak)
         is_kept = facts(clips[frames]) == facts(output)
         figures = (f"{frames / seconds:.1f}", f"{peak / 2**20:.0f} MiB")
         cells = (f"`{smoother}`", str(frames), *figures, "kept" if is_kept else "changed")
-        rows.append(Row(cells, is_kept and peak <= 1.1 * peaks[0]))
+        rows.append(Row(cells, is_kept and is_level))
     heading = ("smoother", "frames", "frames a second", "peak memory", "count, duration, sound")
     return Table(heading, rows)

@@ -88,9 +88,11 @@ pub fn submit(arguments: SubmitArguments) -> Result<u8, Mistakes> {
     let frozen = folder.freeze(&order, &script.text(), &shares, &batch.references);
     let array = frozen.and_then(|()| Array::submit(&script)).inspect_err(|_| folder.remove())?;
     if !run.quiet {
-        let (id, jobs, tasks) = (&array.id, batch.items.len(), shares.len());
+        let counted = |count, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+        let (id, jobs) = (&array.id, counted(batch.items.len(), "job"));
+        let tasks = counted(shares.len(), "task");
         say(&format!(
-            "queued Slurm job {id}: {jobs} jobs in {tasks} tasks; logs are in {}",
+            "queued Slurm job {id}: {jobs} in {tasks}; logs are in {}",
             folder.0.display()
         ));
     }
