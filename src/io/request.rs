@@ -14,8 +14,12 @@ pub struct WriteOptions {
 
 impl WriteOptions {
     pub fn quality_or_default(&self) -> u8 {
-        self.quality.unwrap_or(DEFAULT_QUALITY).clamp(1, 100)
+        or_default(self.quality)
     }
+}
+
+fn or_default(quality: Option<u8>) -> u8 {
+    quality.unwrap_or(DEFAULT_QUALITY).clamp(1, 100)
 }
 
 /// What an encoder works from.
@@ -29,6 +33,6 @@ pub(super) struct Request<'a> {
 
 impl Request<'_> {
     pub fn quality_or_default(&self) -> u8 {
-        WriteOptions { quality: self.quality, strip: false }.quality_or_default()
+        or_default(self.quality)
     }
 }

@@ -1,6 +1,7 @@
 //! What ffprobe says of a video file.
 
 use super::colour::Tags;
+use super::mastering::Mastering;
 use super::program::Call;
 use super::{NANOS, PROGRAM_BYTES, Rate};
 use crate::color::Space;
@@ -24,6 +25,9 @@ pub struct Clip {
     pub(super) codec: String,
     pub(super) sampling: Sampling,
     pub(super) tags: Tags,
+    pub(super) mastering: Option<Mastering>,
+    /// Set where ffmpeg's usual decoder would pass over the alpha.
+    pub(super) decoder: Option<&'static str>,
     /// A pixel's width to its height.
     pub(super) aspect: Option<Rate>,
     /// `tff` or `bff`, if it is interlaced.
@@ -32,6 +36,8 @@ pub struct Clip {
     /// The codec of each sound track.
     pub(super) sounds: Vec<String>,
     pub(super) has_subtitles: bool,
+    /// What it holds that no output gets.
+    pub(super) extras: Vec<&'static str>,
     /// Such as a phone's `com.apple.quicktime.make`.
     pub(super) has_makers_tags: bool,
     pub(super) release: Release,
@@ -85,6 +91,35 @@ fn nanos(time: &Value) -> Option<i64> {
     Some((seconds.clamp(-1e9, 1e9) * NANOS as f64).round() as i64)
 }
 
+/// VP8 and VP9 keep alpha in a second stream, which only libvpx reads.
+fn alpha_decoder(video: &Value) -> Option<&'static str> {
+    let has_alpha = ["alpha_mode", "ALPHA_MODE"].iter().any(|key| video["tags"][key] == "1");
+    match video["codec_name"].as_str().filter(|_| has_alpha)? {
+        "vp8" => Some("libvpx"),
+        "vp9" => Some("libvpx-vp9"),
+        _ => None,
+    }
+}
+
+fn extras(report: &Value, video: &Value) -> Vec<&'static str> {
+    let name = |stream: &Value| match stream["codec_type"].as_str()? {
+        "video" if stream["disposition"]["attached_pic"] == 1 => Some("cover art"),
+        "video" if stream["index"] != video["index"] => Some("further video tracks"),
+        // Timecode and chapters are written anew.
+        "data" if !matches!(stream["codec_tag_string"].as_str(), Some("tmcd" | "text")) => {
+            Some("data tracks")
+        }
+        "attachment" => Some("attachments"),
+        _ => None,
+    };
+    let is_dolby = list(&video["side_data_list"]).any(|data| data["dv_profile"].is_number());
+    let mut extras: Vec<_> = list(&report["streams"]).filter_map(name).collect();
+    extras.extend(is_dolby.then_some("Dolby Vision metadata"));
+    extras.sort_unstable();
+    extras.dedup();
+    extras
+}
+
 impl Clip {
     pub fn probe(path: &Path, max_pixels: u64) -> Result<Self, String> {
         let ask = |more: &str| {
@@ -97,11 +132,24 @@ impl Clip {
             // Opening a pipe would wait for ever.
             Ok(file) if !file.is_file() => Err("it is not an ordinary file; save it as one".into()),
             // A recording that was streamed does not state its length.
-            Ok(_) => {
-                ask("").and_then(|it| if it.duration > 0 { Ok(it) } else { ask("-count_packets") })
-            }
+            Ok(_) => ask("")
+                .and_then(|it| if it.duration > 0 { Ok(it) } else { ask("-count_packets") })
+                .and_then(Self::with_mastering),
         };
         found.map_err(|cause| format!("{}: {cause}", path.display()))
+    }
+
+    /// HEVC states it with the first frame, where the header need not repeat it.
+    fn with_mastering(mut self) -> Result<Self, String> {
+        if self.tags.is_pq() {
+            let first = format!("-select_streams {} -read_intervals %+#1", self.stream);
+            let mut call = Call::new("ffprobe", "error");
+            let report =
+                report(call.words("-show_streams -show_frames").words(&first).input(&self.path))?;
+            let holders = list(&report["frames"]).chain(list(&report["streams"]));
+            self.mastering = Mastering::among(holders.flat_map(|it| list(&it["side_data_list"])));
+        }
+        Ok(self)
     }
 
     /// About what its decoder holds.
@@ -152,7 +200,8 @@ impl Clip {
             is_halved: ["log2_chroma_w", "log2_chroma_h"]
                 .map(|key| format[key].as_u64().is_some_and(|log| log > 0)),
         };
-        let has_alpha = flags["alpha"] == 1 && flags["palette"] != 1;
+        let decoder = alpha_decoder(video);
+        let has_alpha = decoder.is_some() || (flags["alpha"] == 1 && flags["palette"] != 1);
         let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
         Ok(Self {
             path: path.into(),
@@ -172,6 +221,8 @@ impl Clip {
             codec: text(&video["codec_name"]),
             sampling,
             tags,
+            mastering: None,
+            decoder,
             aspect: fraction("sample_aspect_ratio")
                 .map(|it| if is_turned { it.inverse() } else { it }),
             fields: match video["field_order"].as_str() {
@@ -182,6 +233,7 @@ impl Clip {
             timecode: video["tags"]["timecode"].as_str().map(String::from),
             sounds: streams("audio").map(|stream| text(&stream["codec_name"])).collect(),
             has_subtitles: streams("subtitle").next().is_some(),
+            extras: extras(report, video),
             has_makers_tags: report["format"]["tags"]
                 .as_object()
                 .is_some_and(|tags| tags.keys().any(|key| key.contains('.'))),

@@ -7,7 +7,9 @@ const BT709: u8 = 1;
 const UNSTATED: u8 = 2;
 const BT601: u8 = 6;
 const BT2020: u8 = 9;
-const HIGH_RANGE_CURVES: [u8; 2] = [16, 18];
+const PQ: u8 = 16;
+const HLG: u8 = 18;
+const HIGH_RANGE_CURVES: [u8; 2] = [PQ, HLG];
 
 /// ffprobe's names, each at the position of its number.
 const PRIMARIES: &str = "- bt709 - - bt470m bt470bg smpte170m smpte240m film bt2020 smpte428 \
@@ -71,6 +73,10 @@ impl Tags {
             primaries: codes::primaries(self.primaries).unwrap_or(Primaries::srgb()),
             curve: codes::curve(self.curve).filter(|_| !is_ordinary).unwrap_or(Curve::Srgb),
         }
+    }
+
+    pub fn is_pq(self) -> bool {
+        self.curve == PQ
     }
 
     pub fn holds(self, space: &Space) -> bool {

@@ -82,6 +82,14 @@ impl Container {
         CONTAINERS.iter().find(|container| is_among(path, container.extensions))
     }
 
+    pub fn holds_alpha(&self, codec: Codec) -> bool {
+        match codec {
+            Codec::ProRes | Codec::Ffv1 => true,
+            Codec::Vp9 => self.muxer != "mp4",
+            Codec::H264 | Codec::Hevc => false,
+        }
+    }
+
     pub fn holds_sound(&self, codec: &str) -> bool {
         self.sounds.split(' ').any(|start| codec.starts_with(start))
     }
@@ -89,7 +97,11 @@ impl Container {
 
 /// By its extension.
 pub fn is_video(path: &Path) -> bool {
-    Container::of(path).is_some() || is_among(path, READ_ONLY)
+    is_writable(path) || is_among(path, READ_ONLY)
+}
+
+pub fn is_writable(path: &Path) -> bool {
+    Container::of(path).is_some()
 }
 
 /// Those that can be written.

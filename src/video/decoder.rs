@@ -48,6 +48,7 @@ impl Decoder {
             .words(&format!(
                 "-nostdin -nostats -copyts -filter_threads {threads} -threads {threads}"
             ))
+            .words(&clip.decoder.map_or(String::new(), |name| format!("-c:v {name}")))
             .input(&clip.path)
             .words(&format!("-map 0:{} -vf {filters} {}", clip.stream, clip.release.passthrough()))
             .words(&format!(

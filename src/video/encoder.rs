@@ -144,6 +144,12 @@ fn carry_over(
         true => warnings.push("the subtitles were dropped".into()),
         false => {}
     }
+    if !clip.extras.is_empty() {
+        warnings.push(format!("dropped: {}", clip.extras.join(", ")));
+    }
+    if target.mastering().is_some() && target.codec != Codec::Hevc {
+        warnings.push("the HDR10 metadata was dropped; `--codec hevc` keeps it".into());
+    }
     if is_excerpt {
         call.words("-copypriorss 0 -map_chapters -1");
     } else if let Some(timecode) = &clip.timecode {

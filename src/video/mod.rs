@@ -6,13 +6,14 @@ mod colour;
 mod container;
 mod decoder;
 mod encoder;
+mod mastering;
 mod matroska;
 mod program;
 mod rate;
 mod target;
 
 pub use clip::Clip;
-pub use container::{Codec, extensions, is_video};
+pub use container::{Codec, extensions, is_video, is_writable};
 pub use decoder::{Decoder, Frame};
 pub use encoder::Encoder;
 pub use rate::Rate;

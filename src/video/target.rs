@@ -4,6 +4,7 @@
 use super::clip::{Release, Sampling};
 use super::colour::Tags;
 use super::container::{Container, extensions};
+use super::mastering::Mastering;
 use super::{Clip, Codec, PROGRAM_BYTES, Rate};
 use crate::color::Space;
 use crate::raster::{Alpha, Depth, Layout};
@@ -73,7 +74,7 @@ pub fn storable(
     source: Option<&Clip>,
     options: &Options,
 ) -> Result<Layout, String> {
-    let (_, codec) = choose(path, source, wish.alpha != Alpha::None, options)?;
+    let (container, codec) = choose(path, source, wish.alpha != Alpha::None, options)?;
     let refusal = |cause: &str| Err(format!("{}: a video cannot hold {cause}", path.display()));
     if depth.is_some_and(Depth::is_float) {
         return refusal("floats; use --depth 16, or write a sequence of EXR files");
@@ -81,12 +82,13 @@ pub fn storable(
     if !matches!(wish.channels, 1 | 3) {
         return refusal("these channels of plain data; pick one with the `channel` node");
     }
-    let keeps_alpha = wish.alpha != Alpha::None && matches!(codec, Codec::ProRes | Codec::Ffv1);
+    let keeps_alpha = wish.alpha != Alpha::None && container.holds_alpha(codec);
+    let deepest = if keeps_alpha && codec == Codec::Vp9 { Depth::U8 } else { Depth::U16 };
     Ok(Layout {
         size: wish.size,
         channels: 3,
         alpha: if keeps_alpha { Alpha::Straight } else { Alpha::None },
-        depth: depth.unwrap_or(wish.depth).min(Depth::U16),
+        depth: depth.unwrap_or(wish.depth).min(deepest),
         space: match &wish.space {
             Space::Data => Space::Data,
             space => Space::Rgb(tags_for(space, source).space()),
@@ -119,13 +121,15 @@ impl Target {
         let wanted = if own.is_rgb && codec != Codec::ProRes { [true; 2] } else { own.is_halved };
         let across = wanted[0] && size.width % 2 == 0 && !(has_alpha && codec == Codec::ProRes);
         let down = across && wanted[1] && size.height % 2 == 0 && codec != Codec::ProRes;
+        // libvpx has just one sampling with alpha, and takes odd sides in it.
+        let is_halved = if has_alpha && codec == Codec::Vp9 { [true; 2] } else { [across, down] };
         let sizes = (source.map_or(size, |clip| clip.layout.size), size);
         let named = |cause| format!("{}: {cause}", path.display());
         Ok(Self {
             path: path.into(),
             container,
             codec,
-            sampling: Sampling { bits, is_rgb, is_halved: [across, down] },
+            sampling: Sampling { bits, is_rgb, is_halved },
             tags: tags_for(&layout.space, source).carried(sizes, is_rgb),
             rate: source.map_or(options.rate.unwrap_or(Rate::FILM), |clip| clip.rate),
             release: source.map_or_else(Release::installed, |it| Ok(it.release)).map_err(named)?,
@@ -138,6 +142,11 @@ impl Target {
     pub fn encoder_bytes(&self, threads: usize) -> usize {
         let frames = if self.codec == Codec::H264 { 40 } else { 80 } + 4 * threads;
         PROGRAM_BYTES + frames * self.layout.bytes()
+    }
+
+    /// The source's, unless the pictures have left HDR10.
+    pub(super) fn mastering(&self) -> Option<Mastering> {
+        self.source.as_ref()?.mastering.filter(|_| self.tags.is_pq())
     }
 
     pub(super) fn pixel_format(&self) -> String {
@@ -166,7 +175,8 @@ impl Target {
             Codec::Hevc => {
                 // Apple's players know HEVC by this tag alone.
                 let tag = if matches!(muxer, "mp4" | "mov") { "-tag:v hvc1" } else { "" };
-                let own = format!("-x265-params log-level=error:pools={threads}");
+                let hdr = self.mastering().map(Mastering::x265_parameters).unwrap_or_default();
+                let own = format!("-x265-params log-level=error:pools={threads}{hdr}");
                 format!("libx265 -preset veryfast -crf {} {own} {tag}", factor(51.0, 15.0))
             }
             Codec::Vp9 => {

@@ -161,6 +161,55 @@ fn ten_bits_and_hdr_tags_are_kept() {
 }
 
 #[test]
+fn hdr10_metadata_is_kept_in_hevc_while_the_pictures_are_hdr() {
+    let Some(sandbox) = studio() else { return };
+    let hdr =
+        "-pix_fmt yuv420p10le -colorspace bt2020nc -color_primaries bt2020 -color_trc smpte2084";
+    let display = "G(13250,34500)B(7500,3000)R(34000,16000)WP(15635,16450)L(10000000,50)";
+    let stated = format!("-x265-params log-level=error:master-display={display}:max-cll=1000,400");
+    tool(&sandbox, &format!("ffmpeg {BARS} -frames:v 3 {hdr} -c:v libx265 {stated} a.mp4"));
+    let metadata = |file: &str| {
+        let told = tool(&sandbox, &format!("ffprobe -show_frames -read_intervals %+#1 {file}"));
+        let is_wanted =
+            |line: &&str| ["_x=", "_y=", "luminance=", "max_"].iter().any(|it| line.contains(it));
+        String::from_utf8(told)
+            .unwrap()
+            .lines()
+            .filter(is_wanted)
+            .map(String::from)
+            .collect::<Vec<_>>()
+    };
+    sandbox.ok("run enhance a.mp4 -o b.mkv");
+    assert_eq!((metadata("b.mkv").len(), metadata("b.mkv")), (12, metadata("a.mp4")));
+    sandbox.ok("run tonemap a.mp4 -o shown.mp4");
+    assert_eq!(metadata("shown.mp4"), [""; 0]);
+    sandbox.run("run convert a.mp4 -o c.mp4 --codec h264").ends(0, &["HDR10 metadata was dropped"]);
+}
+
+#[test]
+fn alpha_goes_into_webm_and_comes_out_again() {
+    let Some(sandbox) = studio() else { return };
+    let fading = "-vf scale=61:47,format=gbrap,geq=r=200:g=90:b=30:a=4*X";
+    tool(&sandbox, &format!("ffmpeg {BARS} -frames:v 3 {fading} -pix_fmt rgba a.%d.png"));
+    sandbox.ok("run convert a.#.png -o a.webm --quality 100");
+    sandbox.ok("run convert a.webm -o b.mkv --quality 100");
+    sandbox.ok("run convert b.mkv -o b.png --frames 2");
+    let [before, after] = ["a.2.png", "b.png"].map(|file| sandbox.open(file).to_f32());
+    assert!(worst(&before, &after) < 6.0 / 255.0, "{}", worst(&before, &after));
+}
+
+#[test]
+fn tracks_that_no_output_gets_are_named() {
+    let Some(sandbox) = studio() else { return };
+    sandbox.save("cover.png", &photo(8, 8, 1));
+    let tracks = "-map 0 -map 0 -map 1 -c:v:2 copy -disposition:v:2 attached_pic";
+    tool(&sandbox, &format!("ffmpeg {BARS} -i cover.png {tracks} -timecode 01:00:00:00 a.mp4"));
+    sandbox
+        .run("run convert a.mp4 -o b.mp4")
+        .ends(0, &["dropped: cover art, further video tracks"]);
+}
+
+#[test]
 fn a_turned_clip_is_shown_the_same_way_up() {
     let Some(sandbox) = studio() else { return };
     tool(&sandbox, &format!("ffmpeg {BARS} -pix_fmt yuv444p flat.mp4"));
@@ -224,6 +273,20 @@ fn frames_beside_their_video_are_no_inputs_and_ranges_keep_a_side_video_in_step(
     let line = "run tonemap a.#.png --frames 1-2 --hold-stats=6 -o out/{stem}.mkv --json";
     assert_eq!([line, line].map(|line| sandbox.ok(line).statuses()), ["done", "skipped"]);
     assert_eq!(sandbox.save("a.6.png", &photo(64, 48, 1)).ok(line).statuses(), "done");
+}
+
+#[test]
+fn outputs_are_redone_when_a_side_video_meets_other_frames() {
+    let Some(sandbox) = studio() else { return };
+    tool(&sandbox, &format!("ffmpeg {BARS} -frames:v 6 -c:v ffv1 -pix_fmt bgr0 a.mkv"));
+    sandbox.ok("run convert a.mkv -o a.#.png");
+    let lines = ["out/", "out/{stem}.mkv"]
+        .map(|to| format!("run subtract a.#.png --input b=a.mkv --frames 4-5 -o {to} --json"));
+    let statuses = || lines.each_ref().map(|line| sandbox.ok(line).statuses());
+    assert_eq!([statuses(), statuses()], [["done"; 2], ["skipped"; 2]]);
+    std::fs::remove_file(sandbox.path("a.1.png")).unwrap();
+    assert_eq!(statuses(), ["done"; 2]);
+    assert!(sandbox.open("out/a.4.png").to_f32().iter().any(|&sample| sample > 0.0));
 }
 
 #[test]
