@@ -37,7 +37,7 @@ impl Destination {
             return Ok(Self { template: Template::new(path)?, is_folder: true, is_video: false });
         }
         let (template, extension) = (Template::of_file(path)?, extension_of(path));
-        let is_video = video::extensions().iter().any(|it| it.eq_ignore_ascii_case(extension));
+        let is_video = video::is_writable(path);
         if is_video || extension == "{ext}" || Format::from_extension(extension).is_some() {
             return Ok(Self { template, is_folder: false, is_video });
         }

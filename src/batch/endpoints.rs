@@ -18,7 +18,6 @@ pub type Due = (OutputFile, Option<Hash>);
 pub struct Files<'a> {
     request: &'a Request,
     sources: Vec<Source>,
-
     outputs: Vec<Due>,
     witness: Option<&'a Witness>,
 }

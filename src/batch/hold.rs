@@ -7,7 +7,6 @@ use super::source::{self, Source};
 use crate::engine::{Engine, Prepared, Status, Task};
 use crate::graph::plan::{Delivery, plan};
 use crate::graph::{Graph, Link, Lowering, Preference, Role};
-
 use crate::nodes::declare::Group;
 use crate::raster::{Alpha, Depth, Layout, Packed};
 use blake3::Hash;

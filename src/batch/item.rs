@@ -110,8 +110,7 @@ impl Item {
     pub(super) fn extension(&self, preferred: Option<Format>) -> &str {
         let own = extension_of(&self.path);
         if matches!(self.footage, Footage::Video | Footage::VideoFrame(_)) {
-            let is_written = video::extensions().iter().any(|it| it.eq_ignore_ascii_case(own));
-            return if is_written { own } else { "mkv" };
+            return if video::is_writable(&self.path) { own } else { "mkv" };
         }
         match (preferred, Format::from_extension(own)) {
             (Some(preferred), own) if Some(preferred) != own => preferred.extension(),

@@ -26,7 +26,7 @@ use crate::engine::{Engine, Outcome, Status};
 use crate::graph::Mistakes;
 use crate::io::{self, ReadOptions, WriteOptions};
 use crate::nodes::declare::Fault;
-use crate::raster::Depth;
+use crate::raster::{Depth, Layout};
 use crate::recipe::{Built, Recipe};
 use crate::video;
 use destination::Destination;
@@ -171,6 +171,15 @@ impl Batch {
             }
         }
         result
+    }
+
+    /// Of each input; for a reel, those of its first frame.
+    fn layouts(&self, item: &Item) -> Result<Vec<Layout>, String> {
+        if item.is_reel() {
+            return reel::Feeds::new(self, item).map(|feeds| feeds.layouts);
+        }
+        let sources = self.probe(self.sources(item)).map_err(|error| error.to_string())?;
+        Ok(source::layouts(&sources))
     }
 
     /// `report` is called on this thread, with the index of an item.

@@ -12,6 +12,9 @@ use blake3::Hash;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+/// Stands until [`Feeds::hash`], which a run that keeps no record never calls.
+const UNHASHED: Hash = Hash::from_bytes([0; 32]);
+
 enum Feed {
     Video { clip: Box<Clip>, content: Hash },
     Sequence,
@@ -25,25 +28,17 @@ pub struct Feeds<'a> {
     pub layouts: Vec<Layout>,
     /// The frames to take, unless they are all those of a video.
     pub numbers: Option<&'a [u32]>,
+    /// The number of a video's first frame. Beside a sequence it is the lowest that the sequence
+    /// has, whichever frames are taken.
+    origin: u32,
 }
 
-/// The inputs of one frame. Where there is no source yet, a file has to be read.
+/// The inputs of one frame. A file of a sequence is yet to be read.
 pub struct Shot {
     pub item: Item,
-    pub sources: Vec<Option<Source>>,
+    sources: Vec<(PathBuf, Option<Decoded>)>,
     /// Its time in the main input, if that is a video.
     pub nanos: Option<i64>,
-}
-
-impl Batch {
-    /// Of each input; for a reel, those of its first frame.
-    pub(in crate::batch) fn layouts(&self, item: &Item) -> Result<Vec<Layout>, String> {
-        if item.is_reel() {
-            return Feeds::new(self, item).map(|feeds| feeds.layouts);
-        }
-        let sources = self.probe(self.sources(item)).map_err(|error| error.to_string())?;
-        Ok(crate::batch::source::layouts(&sources))
-    }
 }
 
 impl<'a> Feeds<'a> {
@@ -57,7 +52,7 @@ impl<'a> Feeds<'a> {
             return Err("a video's frames are counted from 1; change --frames".into());
         }
         let [paths, next] = [first, first.wrapping_add(1)].map(|it| batch.sources(&item.frame(it)));
-        let (mut feeds, mut layouts, content) = (Vec::new(), Vec::new(), Hash::from([0; 32]));
+        let (mut feeds, mut layouts, content) = (Vec::new(), Vec::new(), UNHASHED);
         for (path, next) in paths.into_iter().zip(next) {
             let reading = &batch.request.reading;
             if video::is_video(&path) {
@@ -74,14 +69,19 @@ impl<'a> Feeds<'a> {
             }
         }
         // Better now than an hour into the video.
-        let mut wanted =
-            numbers.into_iter().flatten().flat_map(|&it| batch.sources(&item.frame(it)));
-        match wanted.find(|path| !path.exists()) {
-            Some(path) => {
-                Err(format!("{} is missing; supply it, or change --frames", path.display()))
+        for &number in numbers.into_iter().flatten() {
+            for (path, feed) in batch.sources(&item.frame(number)).iter().zip(&feeds) {
+                if matches!(feed, Feed::Sequence) && !path.exists() {
+                    return Err(format!(
+                        "{} is missing; supply it, or change --frames",
+                        path.display()
+                    ));
+                }
             }
-            None => Ok(Self { batch, item, feeds, layouts, numbers }),
         }
+        let lowest = |pattern| Numbered::of(pattern)?.present(pattern).first().copied();
+        let origin = item.pattern().and_then(lowest).unwrap_or(1);
+        Ok(Self { batch, item, feeds, layouts, numbers, origin })
     }
 
     /// The main input, if it is a video.
@@ -109,7 +109,9 @@ impl<'a> Feeds<'a> {
     pub fn hash(&mut self) -> Result<(), String> {
         for feed in &mut self.feeds {
             match feed {
-                Feed::Video { clip, content } => *content = record::hash_input(&clip.path)?,
+                Feed::Video { clip, content } => {
+                    *content = numbered(record::hash_input(&clip.path)?, self.origin);
+                }
                 Feed::Still { path, content } => *content = record::hash_input(path)?,
                 Feed::Sequence => {}
             }
@@ -138,15 +140,12 @@ impl<'a> Feeds<'a> {
 
     /// Starts reading at frame `first`.
     pub fn open(&self, first: u32, threads: usize) -> Result<Projector<'_>, String> {
-        // A video beside a sequence starts with its first frame, whichever frames are taken.
-        let lowest = |pattern| Numbered::of(pattern)?.present(pattern).first().copied();
-        let origin = self.item.pattern().and_then(lowest).unwrap_or(1);
         let mut projector = Projector { feeds: self, taps: Vec::new(), warnings: Vec::new() };
         for feed in &self.feeds {
             let tap = match feed {
                 Feed::Video { clip, content } => {
                     let decoder =
-                        Decoder::open(clip, first.saturating_sub(origin).into(), threads)?;
+                        Decoder::open(clip, first.saturating_sub(self.origin).into(), threads)?;
                     Tap::Video { decoder: Box::new(decoder), next: first, content: *content }
                 }
                 Feed::Sequence => Tap::Files,
@@ -199,14 +198,18 @@ impl Projector<'_> {
                         None => return Err(ends_before(&path, number)),
                     };
                     time = time.or(Some(nanos).filter(|_| input == 0));
-                    let content = blake3::keyed_hash(content.as_bytes(), &number.to_le_bytes());
+                    let content = numbered(*content, number);
                     Some(Decoded { pixels: Arc::new(pixels), metadata: Arc::default(), content })
                 }
             };
-            sources.push(decoded.map(|decoded| Source::at_hand(path, decoded)));
+            sources.push((path, decoded));
         }
         Ok(Some(Shot { item, sources, nanos: time }))
     }
+}
+
+fn numbered(content: Hash, number: u32) -> Hash {
+    blake3::keyed_hash(content.as_bytes(), &number.to_le_bytes())
 }
 
 pub fn ends_before(video: &std::path::Path, number: u32) -> String {
@@ -215,10 +218,14 @@ pub fn ends_before(video: &std::path::Path, number: u32) -> String {
 
 impl Shot {
     pub fn into_sources(self, batch: &Batch) -> Result<Vec<Source>, String> {
-        let probed = |(source, path): (Option<Source>, PathBuf)| {
-            source.map_or_else(|| Source::probe(path, &batch.request.reading), Ok)
+        let source = |(path, decoded)| match decoded {
+            Some(decoded) => Ok(Source::at_hand(path, decoded)),
+            None => Source::probe(path, &batch.request.reading),
         };
-        let sources = self.sources.into_iter().zip(batch.sources(&self.item)).map(probed);
-        sources.collect::<Result<_, _>>().map_err(|error| error.to_string())
+        self.sources
+            .into_iter()
+            .map(source)
+            .collect::<Result<_, _>>()
+            .map_err(|error| error.to_string())
     }
 }
