@@ -1,6 +1,11 @@
 use crate::kernels::lines::{Weights, split_scratch_bytes, split_wls};
 use crate::nodes::prelude::*;
 
+pub const SIGMA: Param =
+    Param::number("sigma", 0.0108, 1e-6..=1e6, "Steps well above this are kept as edges");
+pub const ITERATIONS: Param =
+    Param::integer("iterations", 5, 1..=40, "Rounds of rows and columns; too few leave streaks");
+
 pub static NODE: Node = Node {
     name: "fast_wls",
     group: Group::Smooth,
@@ -13,13 +18,8 @@ pub static NODE: Node = Node {
     ports: &[Port::IMAGE, Port::GUIDE],
     params: &[
         Param::number("lambda", 400.0, 0.0..=1e9, "Strength; it reaches about its root in pixels"),
-        Param::number("sigma", 0.0108, 1e-6..=1e6, "Steps well above this are kept as edges"),
-        Param::integer(
-            "iterations",
-            5,
-            1..=40,
-            "Rounds of rows and columns; too few leave streaks",
-        ),
+        SIGMA,
+        ITERATIONS,
     ],
     body: Body::Smooth(Kernel { run, scratch }, tuning),
     ..Node::BASE

@@ -1,11 +1,10 @@
+use super::fast_wls::{ITERATIONS, SIGMA};
 use crate::kernels::edges::{Edges, Falloff};
 use crate::kernels::tv::{split_tv, tv_scratch_bytes};
 use crate::nodes::prelude::*;
 
 pub const LAMBDA: Param =
     Param::number("lambda", 1.57, 0.0..=1e6, "Strength, as a contrast times a width in pixels");
-pub const SIGMA: Param =
-    Param::number("sigma", 0.0108, 1e-6..=1e6, "Steps well above this are kept as edges");
 
 pub static NODE: Node = Node {
     name: "fast_wtv",
@@ -19,16 +18,7 @@ pub static NODE: Node = Node {
            Source: Kim, Min, Ham and Sohn, 2016.\n\n\
            Cost: linear in the pixels, the channels and the iterations.",
     ports: &[Port::IMAGE, Port::GUIDE],
-    params: &[
-        LAMBDA,
-        SIGMA,
-        Param::integer(
-            "iterations",
-            5,
-            1..=40,
-            "Rounds of rows and columns; too few leave streaks",
-        ),
-    ],
+    params: &[LAMBDA, SIGMA, ITERATIONS],
     body: Body::Smooth(Kernel { run, scratch }, tuning),
     ..Node::BASE
 };

@@ -1,4 +1,5 @@
-use super::fast_wtv::{LAMBDA, SIGMA, edges, tuning};
+use super::fast_wls::SIGMA;
+use super::fast_wtv::{LAMBDA, edges, tuning};
 use super::solving::{converge, max_iterations};
 use crate::kernels::tv::{converged_tv, tv_scratch_bytes};
 use crate::nodes::prelude::*;
