@@ -5,9 +5,9 @@ const LAB_SLOPE = 3.0 * LAB_KNEE * LAB_KNEE;
 const LAB_OFFSET = 4.0 / 29.0;
 const TURN = 6.283185307179586;
 
+// Not by masking bits: Mesa's software device (LLVM 15) miscompiles that for AVX-512.
 fn copy_sign(magnitude: f32, signed_like: f32) -> f32 {
-    let sign_bit = bitcast<u32>(signed_like) & 0x80000000u;
-    return bitcast<f32>((bitcast<u32>(magnitude) & 0x7fffffffu) | sign_bit);
+    return select(abs(magnitude), -abs(magnitude), bitcast<u32>(signed_like) >= 0x80000000u);
 }
 
 fn cube_root(x: f32) -> f32 {
