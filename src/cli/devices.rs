@@ -82,3 +82,12 @@ pub fn engine(arguments: &RunArguments) -> Result<(Engine, Timeline), Fault> {
         .map_err(Fault::new)?;
     Ok((engine.with_trace(timeline.0.as_ref().map(|(_, trace)| trace.clone())), timeline))
 }
+
+/// Ends the process without its exit handlers if a GPU was left open. They would take the driver
+/// apart under its working threads, and the crash would hide `status`.
+pub fn exit_if_unclosed(status: u8) {
+    if crate::gpu::is_any_unclosed() {
+        // SAFETY: `_exit` has no preconditions.
+        unsafe { libc::_exit(status.into()) }
+    }
+}

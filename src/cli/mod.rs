@@ -31,13 +31,12 @@ pub fn main() -> ExitCode {
             loud(panic);
         }
     }));
-    match dispatch(Cli::parse().command) {
-        Ok(status) => ExitCode::from(status),
-        Err(mistakes) => {
-            let _ = write!(std::io::stderr(), "{}", diagnostics::render(&mistakes));
-            ExitCode::from(WRONG_CALL)
-        }
-    }
+    let status = dispatch(Cli::parse().command).unwrap_or_else(|mistakes| {
+        let _ = write!(std::io::stderr(), "{}", diagnostics::render(&mistakes));
+        WRONG_CALL
+    });
+    devices::exit_if_unclosed(status);
+    ExitCode::from(status)
 }
 
 fn dispatch(command: Command) -> Result<u8, Mistakes> {

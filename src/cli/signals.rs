@@ -18,7 +18,10 @@ pub fn on_signal(stop: impl Fn() + Send + 'static) {
             stop();
         }
         Some(first) if first.elapsed() < ECHO => {}
-        Some(_) => std::process::exit(INTERRUPTED.into()),
+        Some(_) => {
+            super::devices::exit_if_unclosed(INTERRUPTED);
+            std::process::exit(INTERRUPTED.into())
+        }
     });
 }
 

@@ -13,6 +13,14 @@ use wgpu::{BufferUsages, CommandEncoder, PollType, SubmissionIndex};
 /// Submissions take milliseconds; a device that is silent for this long has hung.
 pub(super) const PATIENCE: Duration = Duration::from_secs(120);
 
+/// Devices that were opened and have not been closed in good order.
+static UNCLOSED: AtomicUsize = AtomicUsize::new(0);
+
+/// Whether a driver's threads may still be at work.
+pub fn is_any_unclosed() -> bool {
+    UNCLOSED.load(Ordering::Relaxed) > 0
+}
+
 /// Why work on the device gave no result.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Failure {
@@ -67,6 +75,7 @@ impl Gpu {
         device.set_device_lost_callback(move |_, _| {
             on_loss.get_or_init(|| "the device was lost".to_owned());
         });
+        UNCLOSED.fetch_add(1, Ordering::Relaxed);
         Ok(Self {
             limits: adapter.limits(),
             most_groups: adapter.most_groups(),
@@ -163,6 +172,8 @@ impl Drop for Gpu {
         // Closing a queue waits for it, which on a broken device may hang or panic.
         if self.is_broken() {
             std::mem::forget((self.queue.clone(), self.device.clone()));
+        } else {
+            UNCLOSED.fetch_sub(1, Ordering::Relaxed);
         }
     }
 }

@@ -15,7 +15,7 @@ pub mod twins;
 
 pub use adapters::{Adapter, adapters, may_have_hardware};
 pub use buffers::Resident;
-pub use device::{Failure, Gpu, Sabotage};
+pub use device::{Failure, Gpu, Sabotage, is_any_unclosed};
 #[cfg(test)]
 pub use routine::Limits;
 pub use routine::{Region, Routine};
