@@ -57,6 +57,12 @@ pub fn key_step(axis: usize) -> u64 {
     1 << (KEY_BITS * (2 - axis))
 }
 
+/// A hash, best in its highest bits.
+#[inline(always)]
+pub fn scrambled(key: u64) -> u64 {
+    key.wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
 pub fn squared_distance(a: u64, b: u64) -> u64 {
     let coordinate = |key: u64, axis| key / key_step(axis) % (1 << KEY_BITS);
     (0..3).map(|axis| coordinate(a, axis).abs_diff(coordinate(b, axis)).pow(2)).sum()
@@ -201,7 +207,7 @@ impl Finder {
         let mut found = 0;
         for (slots, colours) in of_pixel.chunks_mut(width).zip(self.colours.chunks(width)) {
             for (to, &key) in slots[columns.clone()].iter_mut().zip(&colours[columns.clone()]) {
-                let mut slot = (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - bits)) as usize;
+                let mut slot = (scrambled(key) >> (64 - bits)) as usize;
                 // Zero for an empty slot and for this key's alike, so that neither branches.
                 while self.table[slot].min(self.table[slot] ^ key) != 0 {
                     slot = (slot + 1) & ((1 << bits) - 1);

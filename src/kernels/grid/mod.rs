@@ -1,18 +1,22 @@
 //! The bilateral solver (Barron and Poole 2016): least squares on the occupied cells of a grid
 //! over position and colour.
 
+mod aggregates;
 mod cells;
 mod graph;
+mod neighbours;
 mod orphans;
 mod system;
+mod vectors;
 
 pub use cells::{Guide, Sigmas};
 
 use super::convergence::{Extent, Goal, Outcome};
 use crate::raster::{Buffer, Plane, Size};
-use cells::{Cells, key_step};
-use graph::{Graph, Neighbours};
+use cells::Cells;
+use graph::Graph;
 use system::System;
+use vectors::update_by_index;
 
 const BALANCING_ROUNDS: usize = 10;
 /// A cell with less confidence than this, relative to the surest pixel's, anchors nothing.
@@ -44,6 +48,7 @@ pub fn solve_bilateral(image: &[&[f32]], problem: &Problem, goal: Goal) -> (Vec<
     let sums = &*cells.splat(confidence);
     let reached =
         orphans::reached(&graph, |cell| sums.get(cell).is_some_and(|&sum| sum > FAINTEST));
+
     let donors = orphans::donors(&cells, &reached);
     // Holding the orphans firmly at zero keeps the system definite, and they are linked to no other.
     let mass = graph.vector(|cell| if reached[cell] { sums[cell] } else { 1e30 });
@@ -58,16 +63,13 @@ pub fn solve_bilateral(image: &[&[f32]], problem: &Problem, goal: Goal) -> (Vec<
             return Plane::from_slice(plane);
         }
         let sums = &*cells.splat(|i| confidence(i) * (f64::from(plane[i]) - middle));
-        let mut rhs = Buffer::dirty(system.len());
-        for (cell, (to, &reached)) in rhs.iter_mut().zip(&reached).enumerate() {
-            *to = if reached { sums[cell] / span } else { 0.0 };
-        }
+        let rhs = system.vector(|cell| if reached[cell] { sums[cell] / span } else { 0.0 });
         let (x, ended) = system.solve(rhs, goal);
         outcome = outcome.worse(ended);
-        let (x, mut values) = (&*x, Plane::dirty(cells.count()));
-        for (value, &donor) in values.iter_mut().zip(donors.iter()) {
-            *value = ((x[donor as usize] * span + middle) as f32).clamp(extent.low, extent.high);
-        }
+        let (x, donors, mut values) = (&*x, &*donors, Plane::dirty(cells.count()));
+        update_by_index(&mut values, |cell, _| {
+            ((x[donors[cell] as usize] * span + middle) as f32).clamp(extent.low, extent.high)
+        });
         cells.slice(&values)
     });
     (channels.collect(), outcome)
@@ -84,61 +86,18 @@ pub fn bilateral_scratch_bytes(size: Size, sigma_spatial: f32) -> usize {
 /// The links `lambda n_i n_j` between neighbouring cells, where `n` makes the grid's blur
 /// bistochastic. The blur's own diagonal cancels out of the Laplacian.
 fn smoothness(cells: &Cells, lambda: f64) -> Graph {
-    let mut graph = Graph::new(cells.count(), |first| neighbour_lister(cells, first));
-    let (pixels, diagonal) = (&*cells.splat(|_| 1.0), 2.0 * (2 + cells.axes) as f64);
-    let pixels = &*graph.vector(|cell| pixels.get(cell).copied().unwrap_or(1.0));
+    let mut graph = Graph::new(cells.count(), |run, lists| neighbours::list(cells, run, lists));
+    let (pixels, diagonal) = (&*cells.splat(|_| 1.0), 2.0 * (2 + cells.axes) as f32);
+    let pixels = &*graph.vector(|cell| pixels.get(cell).map_or(1.0, |&count| count as f32));
     let (mut scales, mut next) = (graph.vector(|_| 1.0), Buffer::dirty(graph.len()));
     for _ in 0..BALANCING_ROUNDS {
-        let n = &*scales;
-        graph.gather(n, &mut next, |i, around| {
-            (n[i] * pixels[i] / (diagonal * n[i] + around)).sqrt()
+        graph.gather(&scales, &mut next, [&scales, pixels], move |around, [n, pixels]| {
+            (n * pixels / (diagonal * n + around)).sqrt()
         });
         std::mem::swap(&mut scales, &mut next);
     }
     graph.rescale(lambda, &scales);
     graph
-}
-
-/// Lists the neighbours of the cells from `first` on. Keys rise within a tile, so the search in
-/// each of the ten directions only ever moves forward.
-fn neighbour_lister(cells: &Cells, first: usize) -> impl FnMut(usize, &mut Neighbours) {
-    let (keys, Size { width, height }) = (&*cells.keys, cells.tiles);
-    let mut next_tile = cells.starts.partition_point(|&start| start <= first) - 1;
-    let (mut end, mut searches) = (first, Vec::new());
-    move |cell, neighbours| {
-        if cell == end {
-            let (tile, x, y) = (next_tile, next_tile % width, next_tile / width);
-            (end, next_tile) = (cells.of_tile(tile).end, tile + 1);
-            let beside = [
-                (x > 0).then(|| tile - 1),
-                (x + 1 < width).then_some(tile + 1),
-                (y > 0).then(|| tile - width),
-                (y + 1 < height).then_some(tile + width),
-            ];
-            searches.clear();
-            searches.extend(beside.into_iter().flatten().map(|tile| (cells.of_tile(tile), 0)));
-            for step in (0..cells.axes).map(key_step) {
-                searches
-                    .extend([step, step.wrapping_neg()].map(|step| (cells.of_tile(tile), step)));
-            }
-        }
-        neighbours.resize(searches.len(), (0, 1.0));
-        let mut found = 0;
-        for (rest, step) in &mut searches {
-            let wanted = keys[cell].wrapping_add(*step);
-            let last = rest.end - 1;
-            // A search seldom moves far, and its first steps are cheaper without a branch.
-            for _ in 0..3 {
-                rest.start += usize::from((keys[rest.start] < wanted) & (rest.start < last));
-            }
-            while (keys[rest.start] < wanted) & (rest.start < last) {
-                rest.start += 1;
-            }
-            neighbours[found].0 = rest.start as u32;
-            found += usize::from(keys[rest.start] == wanted);
-        }
-        neighbours.truncate(found);
-    }
 }
 
 #[cfg(test)]

@@ -88,6 +88,38 @@ fn agrees_with_a_direct_solve() {
 }
 
 #[test]
+fn cells_are_linked_to_just_their_neighbours_however_full_the_tiles() {
+    let size = Size::new(263, 211);
+    let guide = [1, 2, 3].map(|seed| noise(size.pixels(), seed));
+    // From one cell in a tile to so many that a tile spans several pieces of the graph.
+    for (spatial, colour) in [(1.0, 0.6), (9.0, 0.2), (200.0, 0.02)] {
+        let sigmas = Sigmas { spatial, luma: colour, chroma: colour };
+        let cells = Cells::new(Guide::LumaChroma(&slices(&guide)), size, sigmas);
+        let graph = Graph::new(cells.count(), |run, lists| neighbours::list(&cells, run, lists));
+        let mut places = BTreeMap::new();
+        for tile in 0..cells.tiles.pixels() {
+            for cell in cells.of_tile(tile) {
+                let [l, u, v] = [42, 21, 0].map(|shift| (cells.keys[cell] >> shift) % (1 << 21));
+                let [x, y] = [tile % cells.tiles.width, tile / cells.tiles.width];
+                places.insert([x as i64, y as i64, l as i64, u as i64, v as i64], cell);
+            }
+        }
+        for (place, &cell) in &places {
+            let beside = (0..10).filter_map(|way| {
+                let mut other = *place;
+                other[way / 2] += [-1, 1][way % 2];
+                places.get(&other).copied()
+            });
+            let mut want: Vec<_> = beside.collect();
+            let mut got: Vec<_> = graph.neighbours(cell).map(|link| link.0).collect();
+            want.sort_unstable();
+            got.sort_unstable();
+            assert_eq!(got, want, "cell {cell} in tiles of {spatial}");
+        }
+    }
+}
+
+#[test]
 fn two_confident_pixels_reach_across_many_cells() {
     let size = Size::new(60, 400);
     let guide: Vec<f32> = (0..size.pixels()).map(|i| (i % 60 + 1) as f32 / 100.0).collect();
