@@ -255,10 +255,9 @@ impl Piece {
             let mut sum = [T::from(0.0); LANES];
             for row in &self.rows[group.rows()] {
                 prefetch(std::ptr::from_ref(row).wrapping_add(24));
-                for lane in 0..LANES {
+                for ((sum, &to), &weight) in sum.iter_mut().zip(&row.to).zip(&row.weight) {
                     // SAFETY: `Graph::new` lets links lead only to vertices.
-                    let value = unsafe { *x.get_unchecked(row.to[lane] as usize) };
-                    sum[lane] += value * T::from(row.weight[lane]);
+                    *sum += unsafe { *x.get_unchecked(to as usize) } * T::from(weight);
                 }
             }
             for (&vertex, sum) in group.vertices.iter().zip(sum) {
