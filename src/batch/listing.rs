@@ -5,9 +5,11 @@ use super::frames::{Numbered, tell_missing};
 use super::item::{Footage, Item};
 use super::{Batch, inputs, record};
 use crate::nodes::declare::Fault;
-use crate::video;
+use crate::{io, video};
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+pub const SEQUENCE_HELP: &str = "name a sequence as shot.####.exr or shot.%04d.exr";
 
 #[derive(Default)]
 pub struct Listing {
@@ -42,6 +44,16 @@ impl Batch {
             return Err(fault.help("check the path; `--recursive` looks in subfolders"));
         }
         self.check_flags(&listing.items)?;
+        let is_still = |item: &Item| item.footage == Footage::Still;
+        if self.destination.is_numbered()
+            && listing.items.len() > 1
+            && listing.items.iter().all(is_still)
+        {
+            listing.warnings.push(format!(
+                "these pictures are no frames, so {} gets no numbers; {SEQUENCE_HELP}",
+                self.request.output.display()
+            ));
+        }
         Ok(listing)
     }
 
@@ -92,7 +104,9 @@ impl Batch {
             return Err(fault.help(format!("its frames run from {first} to {last}")));
         }
         if !missing.is_empty() {
-            listing.warnings.push(format!("{name}: {}", tell_missing(&missing)));
+            let is_closed = self.writes_video() && self.request.frames.is_none();
+            let result = if is_closed { ", so the video is that much shorter" } else { "" };
+            listing.warnings.push(format!("{name}: {}{result}", tell_missing(&missing)));
         }
         let whole =
             Item { footage: Footage::Sequence(wanted.clone()), ..Item::new(pattern.into(), None) };
@@ -109,13 +123,26 @@ impl Batch {
 
     /// A flag that would do nothing is a slip.
     fn check_flags(&self, items: &[Item]) -> Result<(), Fault> {
-        let (request, help) = (&self.request, "name a sequence as shot.####.exr or shot.%04d.exr");
+        let (request, help) = (&self.request, SEQUENCE_HELP);
         let any = |wanted: fn(&Item) -> bool| items.iter().any(wanted);
         if request.frames.is_some() && !any(|item| item.footage != Footage::Still) {
             return Err(Fault::new("`--frames` needs a sequence or a video").help(help));
         }
+        let is_number = |path: &&PathBuf| {
+            path.to_str().is_some_and(|it| it.parse::<u32>().is_ok()) && !path.exists()
+        };
+        if let Some(number) =
+            request.inputs.iter().find(is_number).filter(|_| request.hold == Some(None))
+        {
+            let fault = Fault::new(format!("there is no file named {}", number.display()));
+            return Err(
+                fault.help(format!("to name a frame, write --hold-stats={}", number.display()))
+            );
+        }
         let still = items.iter().find(|item| item.footage == Footage::Still);
         if let Some(still) = still.filter(|_| self.writes_video()) {
+            io::probe(&still.path, &request.reading)
+                .map_err(|error| Fault::new(error.to_string()))?;
             let message = format!("{} is one picture, which makes no video", still.path.display());
             return Err(Fault::new(message).help(help));
         }

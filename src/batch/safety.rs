@@ -2,6 +2,7 @@
 
 use super::destination::OutputFile;
 use super::item::Footage;
+use super::listing::SEQUENCE_HELP;
 use super::{Batch, Item, record};
 use crate::graph::Mistakes;
 use crate::nodes::declare::Fault;
@@ -138,7 +139,10 @@ impl Batch {
         for item in self.items.iter().filter(|item| item.is_readable_kind()) {
             let mut claim = |maker: &Item, file: OutputFile| {
                 if let Err(fault) = self.guard.claim(maker, &file.outputs[0].name, &file.path) {
-                    mistakes.add(fault, None);
+                    let is_loose_frame =
+                        self.destination.is_numbered() && !file.is_numbered && self.items.len() > 1;
+                    mistakes
+                        .add(if is_loose_frame { fault.help(SEQUENCE_HELP) } else { fault }, None);
                 }
                 folders.extend(file.path.parent().map(Path::to_owned));
             };
@@ -170,7 +174,7 @@ impl Batch {
         }
         let (video, picture) = (frame.path.display(), file.path.display());
         Err(Fault::new(format!("all the frames of {video} would be written to {picture}"))
-            .help("put #### in the name for the frame's number, write a video, or pick one frame with `--frames`"))
+            .help("put #### in the file's own name for the frame's number, write a video, or pick one frame with `--frames`"))
     }
 
     /// Outputs that an earlier run wrote beside their inputs are not inputs themselves.

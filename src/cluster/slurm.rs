@@ -59,6 +59,8 @@ impl Array {
         let (id, cluster) = last.split_once(';').map_or((last, None), |(id, at)| (id, Some(at)));
         match !id.is_empty() && id.bytes().all(|byte| byte.is_ascii_digit()) {
             true => Ok(Self { id: id.into(), cluster: cluster.map(String::from) }),
+            false if answer.is_empty() => Err(Fault::new("`sbatch` queued no job")
+                .help("check the options after `--`; `--dry-run` shows a job without queuing it")),
             false => {
                 Err(Fault::new(format!("`sbatch` queued no job; it said: {answer}")).help(help))
             }

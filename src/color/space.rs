@@ -50,6 +50,14 @@ impl Space {
         }
     }
 
+    /// Whether a stored 1 is brighter than white, as in PQ and HLG.
+    pub fn rises_past_white(&self) -> bool {
+        match self {
+            Self::Rgb(RgbSpace { curve, .. }) | Self::Grey(curve) => curve.decode(1.0) > 1.5,
+            _ => false,
+        }
+    }
+
     /// Empty for data, whose channels have only numbers.
     pub fn channel_names(&self) -> &'static [&'static str] {
         match self {

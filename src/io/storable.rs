@@ -103,7 +103,7 @@ impl Container {
         // Linear light bands visibly when it is cut down to integers.
         let bands = curve == Curve::Linear && !depth.is_float() && depth < wish.depth;
         // No profile describes a curve that rises past white, as PQ and HLG do.
-        let past_white = matches!(curve, Curve::Table(_)) && curve.decode(1.0) > 1.5;
+        let past_white = matches!(curve, Curve::Table(_)) && wish.space.rises_past_white();
         let coded = || self.format == Format::Png && png::code_points(&wish.space).is_some();
         let (primaries, curve) = match self.colours {
             Colours::AnyProfile if past_white && depth.is_float() => (primaries, Curve::Linear),

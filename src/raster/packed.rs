@@ -77,6 +77,11 @@ impl Layout {
     pub fn bytes(&self) -> usize {
         self.samples() * self.depth.bytes()
     }
+
+    /// Whether it can hold light that is brighter than white.
+    pub fn is_hdr(&self) -> bool {
+        self.depth.is_float() || self.space.rises_past_white()
+    }
 }
 
 /// In the machine's byte order.

@@ -17,10 +17,16 @@ pub struct Clip {
     /// Reckoned from its header, so not to be relied on.
     pub expected_frames: u64,
     pub(super) rate: Rate,
+    /// Of the shortest frames, which is higher where the rate is uneven.
+    pub(super) top_rate: Rate,
     pub(super) ticks: Rate,
     /// The time at which the file starts, and how long its pictures last, in nanoseconds.
     pub(super) start: i64,
     pub(super) duration: i64,
+    /// Whether the file is smaller than its header says.
+    pub(super) is_cut_short: bool,
+    /// Whether ffmpeg turns or mirrors its frames.
+    pub(super) is_reoriented: bool,
     pub(super) stream: u64,
     pub(super) codec: String,
     pub(super) sampling: Sampling,
@@ -33,14 +39,33 @@ pub struct Clip {
     /// `tff` or `bff`, if it is interlaced.
     pub(super) fields: Option<&'static str>,
     pub(super) timecode: Option<String>,
-    /// The codec of each sound track.
-    pub(super) sounds: Vec<String>,
-    pub(super) has_subtitles: bool,
+    pub(super) sounds: Vec<Track>,
+    pub(super) subtitles: Vec<Track>,
+    pub(super) has_chapters: bool,
     /// What it holds that no output gets.
     pub(super) extras: Vec<&'static str>,
     /// Such as a phone's `com.apple.quicktime.make`.
     pub(super) has_makers_tags: bool,
     pub(super) release: Release,
+}
+
+/// Of sound or subtitles.
+#[derive(Clone, Debug)]
+pub struct Track {
+    /// Empty if ffmpeg does not know it.
+    pub codec: String,
+    pub channels: u64,
+    pub language: Option<String>,
+}
+
+impl Track {
+    fn of(stream: &Value) -> Self {
+        Self {
+            codec: stream["codec_name"].as_str().unwrap_or_default().into(),
+            channels: stream["channels"].as_u64().unwrap_or(0),
+            language: stream["tags"]["language"].as_str().map(String::from),
+        }
+    }
 }
 
 /// How a video stores its samples.
@@ -91,6 +116,25 @@ fn nanos(time: &Value) -> Option<i64> {
     Some((seconds.clamp(-1e9, 1e9) * NANOS as f64).round() as i64)
 }
 
+/// How long the pictures last, or 0 if that is not stated, and whether the file is cut short.
+fn length(report: &Value, video: &Value, ticks: Rate) -> (i64, bool) {
+    /// What an AVI that was streamed has for its number of ticks.
+    const UNKNOWN: i64 = 1 << 30;
+    let stated = video["nb_frames"].as_str().and_then(|count| count.parse().ok());
+    match stated.filter(|_| report["format"]["format_name"] == "avi") {
+        Some(UNKNOWN..) => (0, false),
+        // ffprobe scales an AVI's duration down to the part of the file that is there.
+        Some(count) => {
+            (ticks.nanos(count), video["duration_ts"].as_i64().is_some_and(|it| it < count))
+        }
+        None => {
+            let places =
+                [&video["duration"], &video["tags"]["DURATION"], &report["format"]["duration"]];
+            (places.into_iter().find_map(nanos).unwrap_or(0), false)
+        }
+    }
+}
+
 /// VP8 and VP9 keep alpha in a second stream, which only libvpx reads.
 fn alpha_decoder(video: &Value) -> Option<&'static str> {
     let has_alpha = ["alpha_mode", "ALPHA_MODE"].iter().any(|key| video["tags"][key] == "1");
@@ -124,7 +168,9 @@ impl Clip {
     pub fn probe(path: &Path, max_pixels: u64) -> Result<Self, String> {
         let ask = |more: &str| {
             let mut call = Call::new("ffprobe", "error");
-            call.words("-show_streams -show_format -show_pixel_formats").words(more).input(path);
+            call.words("-show_streams -show_format -show_chapters -show_pixel_formats")
+                .words(more)
+                .input(path);
             Self::from_report(path, &report(&mut call)?, max_pixels)
         };
         let found = match path.metadata() {
@@ -184,11 +230,16 @@ impl Clip {
         let is_true =
             |rate: &Rate| average.is_none_or(|it| rate.per_second() < 1.5 * it.per_second());
         let rate = nominal.filter(is_true).or(average).unwrap_or(Rate::FILM);
-        let duration =
-            [&video["duration"], &video["tags"]["DURATION"], &report["format"]["duration"]]
-                .into_iter()
-                .find_map(nanos)
-                .unwrap_or(0);
+        let ticks = fraction("time_base").map_or(rate, Rate::inverse);
+        let (duration, is_cut_short) = length(report, video, ticks);
+        let fields = match video["field_order"].as_str() {
+            Some("tt" | "tb") => Some("tff"),
+            Some("bb" | "bt") => Some("bff"),
+            _ => None,
+        };
+        let timecode = [&video["tags"], &report["format"]["tags"]]
+            .into_iter()
+            .find_map(|tags| tags["timecode"].as_str().or(tags["TIMECODE"].as_str()));
 
         let counted = video["nb_read_packets"].as_str().and_then(|count| count.parse().ok());
         let reckoned = duration as f64 / 1e9 * average.unwrap_or(rate).per_second();
@@ -202,7 +253,7 @@ impl Clip {
         };
         let decoder = alpha_decoder(video);
         let has_alpha = decoder.is_some() || (flags["alpha"] == 1 && flags["palette"] != 1);
-        let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
+
         Ok(Self {
             path: path.into(),
             layout: Layout {
@@ -214,25 +265,27 @@ impl Clip {
             },
             expected_frames: counted.unwrap_or(reckoned.round() as u64),
             rate,
-            ticks: fraction("time_base").map_or(rate, Rate::inverse),
+            top_rate: nominal
+                .filter(|it| fields.is_none() && it.per_second() <= 240.0)
+                .unwrap_or(rate),
+            ticks,
             start: nanos(&report["format"]["start_time"]).unwrap_or(0).max(0),
             duration,
+            is_cut_short,
+            is_reoriented: degrees.is_some(),
             stream: video["index"].as_u64().unwrap_or(0),
-            codec: text(&video["codec_name"]),
+            codec: video["codec_name"].as_str().unwrap_or_default().into(),
             sampling,
             tags,
             mastering: None,
             decoder,
             aspect: fraction("sample_aspect_ratio")
                 .map(|it| if is_turned { it.inverse() } else { it }),
-            fields: match video["field_order"].as_str() {
-                Some("tt" | "tb") => Some("tff"),
-                Some("bb" | "bt") => Some("bff"),
-                _ => None,
-            },
-            timecode: video["tags"]["timecode"].as_str().map(String::from),
-            sounds: streams("audio").map(|stream| text(&stream["codec_name"])).collect(),
-            has_subtitles: streams("subtitle").next().is_some(),
+            fields,
+            timecode: timecode.map(String::from),
+            sounds: streams("audio").map(Track::of).collect(),
+            subtitles: streams("subtitle").map(Track::of).collect(),
+            has_chapters: list(&report["chapters"]).next().is_some(),
             extras: extras(report, video),
             has_makers_tags: report["format"]["tags"]
                 .as_object()

@@ -32,7 +32,7 @@ pub struct Container {
     /// How the names of the sound codecs that it holds begin.
     sounds: &'static str,
     /// The encoder for all other sound.
-    pub sound_encoder: &'static str,
+    sound_encoder: &'static str,
 }
 
 const CONTAINERS: [Container; 6] = {
@@ -82,11 +82,24 @@ impl Container {
         CONTAINERS.iter().find(|container| is_among(path, container.extensions))
     }
 
+    /// AVI has a slot for each frame of its rate, and no times.
+    pub fn is_even(&self) -> bool {
+        self.muxer == "avi"
+    }
+
     pub fn holds_alpha(&self, codec: Codec) -> bool {
         match codec {
             Codec::ProRes | Codec::Ffv1 => true,
             Codec::Vp9 => self.muxer != "mp4",
             Codec::H264 | Codec::Hevc => false,
+        }
+    }
+
+    pub fn sound_encoder(&self, channels: u64) -> &'static str {
+        match (self.sound_encoder, channels) {
+            ("ac3", 7..) => "aac",
+            ("flac", 9..) => "pcm_s24le",
+            (usual, _) => usual,
         }
     }
 

@@ -1,35 +1,38 @@
 //! Feeds frames to ffmpeg, which joins them with the source's sound in a temporary file.
 
-use super::container::Container;
 use super::program::{Call, Running};
-use super::{Clip, Codec, NANOS, Target, matroska};
+use super::{Clip, Codec, NANOS, Target, matroska, tracks};
 use crate::io::{Staged, WriteOptions};
 use crate::raster::Packed;
 use std::io::Write;
-use std::path::PathBuf;
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread::JoinHandle;
 
 /// Dropping it ends ffmpeg, and then removes the unfinished file.
-pub struct Encoder {
+pub struct Encoder<'a> {
     running: Running,
     file: Staged,
     frames: Option<SyncSender<(Arc<Packed>, i64)>>,
     feeder: JoinHandle<std::io::Result<()>>,
-    path: PathBuf,
+    target: &'a Target,
+    /// The earliest time for the next frame, in a file whose frames have slots.
+    free_slot: i64,
+    /// The furthest that a frame was put off for want of a slot.
+    delay: i64,
 }
 
 fn seconds(nanos: i64) -> String {
     format!("{:.6}", nanos as f64 / NANOS as f64)
 }
 
-impl Encoder {
-    /// `first` is the time of the first frame. `excerpt` is the number of the source's frames
-    /// that are spanned, if that is only a part of it.
+impl<'a> Encoder<'a> {
+    /// `first` is the time of the first frame. `excerpt` spans the source's frames, counted
+    /// from 0, if that is only a part of it.
     pub fn start(
-        target: &Target,
-        (first, excerpt): (i64, Option<u64>),
+        target: &'a Target,
+        (first, excerpt): (i64, Option<Range<u64>>),
         options: &WriteOptions,
         threads: usize,
     ) -> Result<Self, String> {
@@ -43,15 +46,17 @@ impl Encoder {
         let mut origin = 0;
         if let Some(clip) = &target.source {
             origin = if excerpt.is_some() { first } else { clip.start.min(first) };
-            if let Some(frames) = excerpt {
-                let (from, length) = ((first - clip.start).max(0), clip.rate.nanos(frames as i64));
+            if let Some(frames) = &excerpt {
+                let from = (first - clip.start).max(0);
+                let length = clip.rate.nanos((frames.end - frames.start) as i64);
                 call.words(&format!("-ss {} -t {}", seconds(from), seconds(length)));
             }
             call.words(&format!("-itsoffset {}", seconds(lift))).input(&clip.path);
         }
         call.words("-map 0:0");
         if let Some(clip) = &target.source {
-            carry_over(&mut call, clip, target, excerpt.is_some(), &mut file.warnings);
+            let skipped = excerpt.map(|frames| frames.start);
+            file.warnings.extend(tracks::carry_over(&mut call, clip, target, skipped));
             call.words(if options.strip { "-map_metadata -1" } else { "-map_metadata 1" });
         }
         picture_options(&mut call, target, options, threads);
@@ -71,12 +76,15 @@ impl Encoder {
                 pipe.write_all(bytes)
             })
         });
-        let (frames, path) = (Some(frames), target.path.clone());
-        Ok(Self { running, file, frames, feeder, path })
+        Ok(Self { running, file, frames: Some(frames), feeder, target, free_slot: first, delay: 0 })
     }
 
     /// Waits while ffmpeg is behind.
     pub fn push(&mut self, frame: Arc<Packed>, nanos: i64) -> Result<(), String> {
+        if self.target.container.is_even() {
+            self.delay = self.delay.max(self.free_slot - nanos);
+            self.free_slot = self.free_slot.max(nanos) + self.target.rate.nanos(1);
+        }
         match self.frames.as_ref().map(|frames| frames.send((frame, nanos))) {
             Some(Ok(())) => Ok(()),
             _ => self.wait().and(Err(self.failure("ffmpeg stopped early"))),
@@ -89,6 +97,12 @@ impl Encoder {
         let failure = self.failure("ffmpeg stopped early");
         if is_empty || !matches!(self.feeder.join(), Ok(Ok(()))) {
             return Err(failure);
+        }
+        if self.delay > NANOS / 10 {
+            self.file.warnings.push(format!(
+                "AVI cannot hold an uneven rate, so frames are up to {:.1} s late; write an .mkv",
+                self.delay as f64 / NANOS as f64
+            ));
         }
         Ok(self.file)
     }
@@ -105,55 +119,15 @@ impl Encoder {
 
     fn failure(&self, cause: &str) -> String {
         let remedy = "check the free space, or try another --codec or an .mkv";
-        format!("{}: {cause}; {remedy}", self.path.display())
-    }
-}
-
-/// Sound, subtitles, chapters and timecode.
-fn carry_over(
-    call: &mut Call,
-    clip: &Clip,
-    target: &Target,
-    is_excerpt: bool,
-    warnings: &mut Vec<String>,
-) {
-    let container = target.container;
-    let is_alike = Container::of(&clip.path).is_some_and(|own| own.muxer == container.muxer);
-    let readable = clip.sounds.iter().enumerate().filter(|(_, codec)| !codec.is_empty());
-    for (index, (track, codec)) in readable.enumerate() {
-        let is_held = container.holds_sound(codec) || (is_alike && container.muxer == "matroska");
-        let encoder = if is_held { "copy" } else { container.sound_encoder };
-        call.words(&format!("-map 1:a:{track} -c:a:{index} {encoder}"));
-        if !is_held {
-            if matches!(encoder, "aac" | "libopus") {
-                call.words(&format!("-b:a:{index} 256k"));
-            }
-            if encoder == "libopus" {
-                // It takes no other layouts, not even the 5.1 of AC-3.
-                let layouts = "7.1|6.1|5.1|5.0|quad|3.0|stereo|mono";
-                call.words(&format!("-filter:a:{index} aformat=channel_layouts={layouts}"));
-            }
-            warnings.push(format!("the output cannot hold {codec} sound, so it was encoded anew"));
-        }
-    }
-    if clip.sounds.iter().any(String::is_empty) {
-        warnings.push("a sound track that ffmpeg does not know was dropped".into());
-    }
-    match clip.has_subtitles {
-        true if is_alike && !is_excerpt => _ = call.words("-map 1:s -c:s copy"),
-        true => warnings.push("the subtitles were dropped".into()),
-        false => {}
-    }
-    if !clip.extras.is_empty() {
-        warnings.push(format!("dropped: {}", clip.extras.join(", ")));
-    }
-    if target.mastering().is_some() && target.codec != Codec::Hevc {
-        warnings.push("the HDR10 metadata was dropped; `--codec hevc` keeps it".into());
-    }
-    if is_excerpt {
-        call.words("-copypriorss 0 -map_chapters -1");
-    } else if let Some(timecode) = &clip.timecode {
-        call.value("-metadata:s:v:0", &format!("timecode={timecode}"));
+        let suspect = match &self.target.source {
+            // Its sound is read ahead of its frames, so damage can show here first.
+            Some(clip) if !clip.sounds.is_empty() => format!(
+                "if {} is damaged or cut short, copy or export it again; if not, ",
+                clip.path.display()
+            ),
+            _ => String::new(),
+        };
+        format!("{}: {cause}; {suspect}{remedy}", self.target.path.display())
     }
 }
 
@@ -171,8 +145,8 @@ fn picture_options(call: &mut Call, target: &Target, options: &WriteOptions, thr
         filters += &*format!(":field_mode={fields}");
         call.words(if target.codec == Codec::H264 { "-flags:v +ildct" } else { "" });
     }
-    // AVI has a slot for each tick, and no times.
-    let ticks = source.filter(|_| muxer != "avi").map_or(target.rate, |clip| clip.ticks);
+    let ticks =
+        source.filter(|_| !target.container.is_even()).map_or(target.rate, |clip| clip.ticks);
     call.words(&format!("-vf {filters} {tag_stream} {}", target.release.passthrough()))
         .words(&format!("-enc_time_base:v {} -threads {threads} -c:v", ticks.inverse()))
         .words(&target.codec_options(options.quality_or_default(), threads));

@@ -11,6 +11,8 @@ mod matroska;
 mod program;
 mod rate;
 mod target;
+mod timecode;
+mod tracks;
 
 pub use clip::Clip;
 pub use container::{Codec, extensions, is_video, is_writable};

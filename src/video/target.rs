@@ -131,7 +131,11 @@ impl Target {
             codec,
             sampling: Sampling { bits, is_rgb, is_halved },
             tags: tags_for(&layout.space, source).carried(sizes, is_rgb),
-            rate: source.map_or(options.rate.unwrap_or(Rate::FILM), |clip| clip.rate),
+            rate: match source {
+                Some(clip) if container.is_even() => clip.top_rate,
+                Some(clip) => clip.rate,
+                None => options.rate.unwrap_or(Rate::FILM),
+            },
             release: source.map_or_else(Release::installed, |it| Ok(it.release)).map_err(named)?,
             source: source.cloned(),
             layout,

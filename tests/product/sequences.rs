@@ -46,6 +46,18 @@ fn missing_frames_are_reported() {
 }
 
 #[test]
+fn slips_in_naming_frames_get_the_right_advice() {
+    let sandbox = shot(1..=2);
+    sandbox.run("run convert in/ -o x.####.png").ends(2, &["both be written", "shot.####.exr"]);
+    sandbox.run("run convert in/ -o o/{stem}.####.png").ends(0, &["gets no numbers"]);
+    sandbox.run("run tonemap in/shot.####.png -o o/ --hold-stats 2").ends(2, &["--hold-stats=2"]);
+    sandbox
+        .write("a.gif", b"GIF89a\x01\0\x01\0\0\0\0;")
+        .run("run convert a.gif -o a.mp4")
+        .ends(2, &["a GIF picture"]);
+}
+
+#[test]
 fn a_hash_sign_in_a_picture_s_name_is_only_text() {
     let sandbox = Sandbox::new();
     sandbox.save("take#.png", &photo(8, 8, 1)).save("take1.png", &photo(8, 8, 2));

@@ -178,6 +178,11 @@ pub struct Projector<'a> {
 }
 
 impl Projector<'_> {
+    /// Fails if the main video's sound would not stay with the shots so far.
+    pub fn check_sound(&self) -> Result<(), String> {
+        if let Tap::Video { decoder, .. } = &self.taps[0] { decoder.check_sound() } else { Ok(()) }
+    }
+
     /// `None` at the end of the main video. Numbers must rise from call to call.
     pub fn shot(&mut self, number: u32) -> Result<Option<Shot>, String> {
         let item = self.feeds.item.frame(number);
@@ -191,7 +196,11 @@ impl Projector<'_> {
                     for _ in std::mem::replace(next, number.wrapping_add(1))..number {
                         frame = if frame.is_some() { decoder.next()? } else { break };
                     }
-                    self.warnings.extend(decoder.warning.take());
+                    let named = |warning| match input {
+                        0 => warning,
+                        _ => format!("{}: {warning}", path.display()),
+                    };
+                    self.warnings.extend(decoder.warnings.drain(..).map(named));
                     let Frame { pixels, nanos } = match frame {
                         Some(frame) => frame,
                         None if input == 0 => return Ok(None),

@@ -26,7 +26,7 @@ pub struct Flow<'a> {
     /// How many frames have left.
     left: usize,
     has_ended: bool,
-    encoders: Vec<Encoder>,
+    encoders: Vec<Encoder<'a>>,
     /// Of all the frames so far. After a failure no frame enters.
     total: Outcome,
     /// With their figures left out: the first such warning, and how many frames gave one.
@@ -115,9 +115,9 @@ impl<'a> Flow<'a> {
     fn encode(&mut self, frame: &Open) -> Result<(), String> {
         let Reel { batch, feeds, targets, .. } = self.reel;
         let excerpt =
-            feeds.numbers.map(|numbers| u64::from(numbers[numbers.len() - 1] - numbers[0]) + 1);
+            feeds.numbers.map(|all| u64::from(all[0].saturating_sub(1))..all[all.len() - 1].into());
         for target in &targets[self.encoders.len()..] {
-            let (span, options) = ((frame.nanos, excerpt), &batch.request.writing);
+            let (span, options) = ((frame.nanos, excerpt.clone()), &batch.request.writing);
             self.encoders.push(Encoder::start(target, span, options, self.threads)?);
         }
         let mut results = frame.tray.take().into_iter();

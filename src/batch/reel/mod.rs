@@ -10,6 +10,7 @@ use super::job::Work;
 use super::source::{self, Source};
 use super::{Batch, Item, Note};
 use crate::engine::{Engine, Outcome, Prepared, Status, Task, locked};
+use crate::graph::Graph;
 use crate::raster::Layout;
 use crate::video::{Codec, Target};
 pub(super) use feeds::Feeds;
@@ -92,7 +93,21 @@ impl Batch {
             Some(number) => reel.hold(engine, number, stop).map_err(hold::failure)?,
             None => Hold::default(),
         };
-        reel.run(engine, &hold, stop, note, progress)
+        let mut outcome = reel.run(engine, &hold, stop, note, progress)?;
+        if let Some(count) = note.frames.filter(|_| reel.feeds.numbers.is_none()) {
+            outcome.warnings.extend(self.leftovers(item, &built.graph, count));
+        }
+        Ok(outcome)
+    }
+
+    /// A warning if the files of a video of `count` frames run on past its end.
+    fn leftovers(&self, item: &Item, graph: &Graph, count: usize) -> Option<String> {
+        let files = self.pictures(&item.frame(u32::try_from(count + 1).ok()?), graph).ok()?;
+        let old = files.iter().find(|file| file.is_numbered && file.path.exists())?;
+        Some(format!(
+            "it has {count} frames, so those from {} on are not its own; move them away",
+            old.path.display()
+        ))
     }
 }
 
@@ -133,10 +148,15 @@ impl<'a> Reel<'a> {
                 return false;
             };
             let shot = projector.shot(number).and_then(|shot| match (shot, feeds.clip()) {
-                (None, Some(clip)) if feeds.numbers.is_some() || index == 0 => {
+                (None, Some(clip)) if feeds.numbers.is_some() => {
                     Err(ends_before(&clip.path, number))
                 }
-                (shot, _) => Ok(shot),
+                (None, Some(clip)) if index == 0 => Err(format!(
+                    "{}: ffmpeg found no frames in it; check that it plays",
+                    clip.path.display()
+                )),
+                (shot, _) if self.targets.is_empty() => Ok(shot),
+                (shot, _) => projector.check_sound().map(|()| shot),
             });
             let Some(entered) = flow.enter(number, shot) else { return false };
             locked(&shots).insert(index, entered);

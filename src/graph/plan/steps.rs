@@ -213,7 +213,8 @@ impl Planner<'_> {
         };
         let made_of: Vec<_> = terms.iter().map(|&term| builder.identity(term)).collect();
         let identity = Identity::of((made_of, size, format!("{packed:?}")));
-        let warn_of_clipping = self.lowering.inputs[0].depth.is_float();
+        let warn_of_clipping = self.lowering.inputs[0].is_hdr()
+            && packed.as_ref().is_none_or(|it| !it.space.rises_past_white());
         let pass =
             Pass { program: fused.program, size, packed, authors: fused.authors, warn_of_clipping };
         self.push((&name, op, identity), Action::Fused(pass), fused.reads, &bytes)

@@ -1,7 +1,7 @@
 //! Writing PNG files. Strips are filtered and deflated in parallel, then joined into one stream.
 
 use super::{SIGNATURE, checksum, colour, text};
-use crate::color::{RgbSpace, Space};
+
 use crate::io::deflate;
 use crate::io::error::Result;
 use crate::io::metadata::{Chunk, Tagging, per_metre};
@@ -50,8 +50,7 @@ fn colour_chunks(Request { picture, metadata, .. }: &Request) -> Vec<Chunk> {
         return chunks.clone();
     }
     let space = &picture.layout.space;
-    if let Space::Rgb(RgbSpace { curve, .. }) | Space::Grey(curve) = space
-        && curve.decode(1.0) > 1.5
+    if space.rises_past_white()
         && let Some(code) = colour::code_points(space)
     {
         return vec![(*b"cICP", code.to_vec())];

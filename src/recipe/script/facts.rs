@@ -63,8 +63,8 @@ fn fact(context: &Context, image: &Image, name: &str) -> Outcome<Dynamic> {
             "levels" => parts("level").into(),
             _ => {
                 let (graph, inputs) = (&session.assembly.graph, &session.assembly.lowering.inputs);
-                let is_float = |&index: &_| matches!(graph.vertex(index).role, Role::Input(i) if inputs[i].depth.is_float());
-                graph.ancestry(image.0.vertex).iter().any(is_float).into()
+                let is_hdr = |&index: &_| matches!(graph.vertex(index).role, Role::Input(i) if inputs[i].is_hdr());
+                graph.ancestry(image.0.vertex).iter().any(is_hdr).into()
             }
         })
     })
