@@ -20,9 +20,10 @@ pub struct Clip {
     /// Of the shortest frames, which is higher where the rate is uneven.
     pub(super) top_rate: Rate,
     pub(super) ticks: Rate,
-    /// The time at which the file starts, and how long its pictures last, in nanoseconds.
+    /// When the file starts, how long its pictures last, and when they end, in nanoseconds.
     pub(super) start: i64,
-    pub(super) duration: i64,
+    duration: i64,
+    pub(super) end: i64,
     /// Whether the file is smaller than its header says.
     pub(super) is_cut_short: bool,
     /// Whether ffmpeg turns or mirrors its frames.
@@ -271,6 +272,8 @@ impl Clip {
             ticks,
             start: nanos(&report["format"]["start_time"]).unwrap_or(0).max(0),
             duration,
+            // A length that is not the stream's own may be counted from 0.
+            end: duration + nanos(&video["duration"]).and(nanos(&video["start_time"])).unwrap_or(0),
             is_cut_short,
             is_reoriented: degrees.is_some(),
             stream: video["index"].as_u64().unwrap_or(0),

@@ -33,8 +33,7 @@ pub struct Decoder {
     /// How many frames the log has told of, and how many it must have with the next picture.
     counted: u64,
     wanted: u64,
-    /// The times of the file's first frame, and of the latest.
-    first: Option<i64>,
+    /// The time of the last frame that was counted.
     latest: Option<i64>,
     /// What is added to the file's times since they last jumped back.
     lift: i64,
@@ -86,7 +85,7 @@ impl Decoder {
             log,
             counted: 0,
             wanted: skipped + 1,
-            first: None,
+
             latest: None,
             lift: 0,
             jump: None,
@@ -156,7 +155,7 @@ impl Decoder {
             self.lift = self.lift.saturating_add(nanos - stated);
             self.jump.get_or_insert(self.counted);
         }
-        self.first.get_or_insert(nanos);
+
         self.latest = Some(nanos);
     }
 
@@ -175,8 +174,8 @@ impl Decoder {
         ];
         let unsaid = unsaid.into_iter().find_map(|(is_so, cause)| is_so.then(|| cause.into()));
         let Some(complaints) = complaints.or(unsaid) else { return Ok(()) };
-        let decoded = self.latest.zip(self.first).map(|(latest, first)| latest - first);
-        if decoded.is_none_or(|nanos| nanos + self.clip.rate.nanos(3) < self.clip.duration) {
+        // Only the end counts: a recorded broadcast starts with frames that cannot be decoded.
+        if self.latest.is_none_or(|nanos| nanos + self.clip.rate.nanos(3) < self.clip.end) {
             return Err(format!("the video is damaged or cut short ({complaints}); {remedy}"));
         }
         self.warnings.push(format!("some frames may be damaged ({complaints})"));

@@ -37,7 +37,7 @@ impl<'a> Encoder<'a> {
         threads: usize,
     ) -> Result<Self, String> {
         let mut file = Staged::reserve(&target.path).map_err(|error| error.to_string())?;
-        let mut call = Call::new("ffmpeg", "error");
+        let mut call = Call::new("ffmpeg", "info");
         // With a queue for the pipe, ffmpeg would write all the sound while it waits for frames.
         call.words(&format!("-nostdin -nostats -y -copyts -filter_threads {threads}"))
             .words("-thread_queue_size 0 -f matroska -i pipe:0");
@@ -121,7 +121,7 @@ impl<'a> Encoder<'a> {
         let remedy = "check the free space, or try another --codec or an .mkv";
         let suspect = match &self.target.source {
             // Its sound is read ahead of its frames, so damage can show here first.
-            Some(clip) if !clip.sounds.is_empty() => format!(
+            Some(clip) if !clip.sounds.is_empty() && !cause.contains("No space left") => format!(
                 "if {} is damaged or cut short, copy or export it again; if not, ",
                 clip.path.display()
             ),

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::io::{BufRead, BufReader, ErrorKind, Read};
 use std::path::Path;
-use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
+use std::process::{Child, ChildStderr, ChildStdin, ChildStdout, Command, Stdio};
 use std::thread::JoinHandle;
 
 /// A playlist under a video's name would lead ffmpeg to other files and to the network.
@@ -61,19 +61,24 @@ impl Call {
         hear: impl FnMut(&str) + Send + 'static,
     ) -> Result<(Running, ChildStdout), String> {
         self.0.stdout(Stdio::piped());
-        let mut running = self.start(hear)?;
+        let mut running = self.start(move |log| listen(log, None, hear))?;
         let pipe = running.child.stdout.take().expect("it is piped");
         Ok((running, widened(pipe)))
     }
 
+    /// What it says while it opens its inputs is forgiven if it gets further, since it tries
+    /// to decode pictures that it will not use. It must log at the level `info`.
     pub fn write_to(&mut self) -> Result<(Running, ChildStdin), String> {
         self.0.stdin(Stdio::piped()).stdout(Stdio::null());
-        let mut running = self.start(|_| {})?;
+        let mut running = self.start(|log| listen(log, Some("[info] Stream mapping:"), |_| {}))?;
         let pipe = running.child.stdin.take().expect("it is piped");
         Ok((running, widened(pipe)))
     }
 
-    fn start(&mut self, hear: impl FnMut(&str) + Send + 'static) -> Result<Running, String> {
+    fn start(
+        &mut self,
+        listener: impl FnOnce(ChildStderr) -> Vec<String> + Send + 'static,
+    ) -> Result<Running, String> {
         let name = self.0.get_program().to_string_lossy().into_owned();
         let mut child =
             self.0.stderr(Stdio::piped()).spawn().map_err(|error| match error.kind() {
@@ -84,7 +89,7 @@ impl Call {
                 _ => format!("cannot start `{name}`: {error}; check the ffmpeg on the PATH"),
             })?;
         let log = child.stderr.take().expect("it is piped");
-        Ok(Running { child, name, listener: Some(std::thread::spawn(move || listen(log, hear))) })
+        Ok(Running { child, name, listener: Some(std::thread::spawn(move || listener(log))) })
     }
 }
 
@@ -111,11 +116,15 @@ impl Drop for Running {
     }
 }
 
-/// Returns the first few complaints: the later ones mostly follow from them.
-fn listen(log: impl Read, mut hear: impl FnMut(&str)) -> Vec<String> {
+/// Returns the first few complaints: the later ones mostly follow from them. Those before the
+/// line `fresh_start` do not count.
+fn listen(log: impl Read, fresh_start: Option<&str>, mut hear: impl FnMut(&str)) -> Vec<String> {
     let (mut complaints, mut is_levelled) = (Vec::new(), false);
     for line in BufReader::new(log).split(b'\n').map_while(Result::ok) {
         let line = String::from_utf8_lossy(&line);
+        if fresh_start == Some(line.trim_end()) {
+            complaints.clear();
+        }
         let levels = ["[info] ", "[warning] ", "[error] ", "[fatal] ", "[panic] "];
         let first = levels.iter().filter_map(|level| Some((line.find(level)?, *level))).min();
         is_levelled |= first.is_some();

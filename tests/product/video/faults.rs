@@ -94,3 +94,13 @@ fn a_video_that_is_cut_short_is_blamed_and_one_that_was_streamed_is_not() {
     sandbox.write("streamed.avi", tool(&sandbox, &format!("ffmpeg {BARS} -c:v mjpeg -f avi -")));
     assert_eq!(sandbox.ok("run convert streamed.avi -o out/ --json").jobs()[0]["frames"], 30);
 }
+
+#[test]
+fn a_broadcast_that_was_joined_between_key_frames_is_taken() {
+    let Some(sandbox) = studio() else { return };
+    for codec in ["libx264", "mpeg2video"] {
+        let whole = tool(&sandbox, &format!("ffmpeg {BARS} {TONE} -c:v {codec} -g 15 -f mpegts -"));
+        sandbox.write("a.ts", &whole[188 * (whole.len() / 188 / 6)..]);
+        assert_eq!(sandbox.ok("run convert a.ts -o a.mp4 --json").jobs()[0]["frames"], 15);
+    }
+}
