@@ -20,8 +20,10 @@ pub struct Clip {
     /// Of the shortest frames, which is higher where the rate is uneven.
     pub(super) top_rate: Rate,
     pub(super) ticks: Rate,
-    /// When the file starts, how long its pictures last, and when they end, in nanoseconds.
+    /// When the file starts, and when its pictures do, how long they last and when they end, in
+    /// nanoseconds.
     pub(super) start: i64,
+    pub(super) pictures_start: i64,
     duration: i64,
     pub(super) end: i64,
     /// Whether the file is smaller than its header says.
@@ -270,7 +272,8 @@ impl Clip {
                 .filter(|it| fields.is_none() && it.per_second() <= 240.0)
                 .unwrap_or(rate),
             ticks,
-            start: nanos(&report["format"]["start_time"]).unwrap_or(0).max(0),
+            start: nanos(&report["format"]["start_time"]).unwrap_or(0),
+            pictures_start: nanos(&video["start_time"]).unwrap_or(0),
             duration,
             // A length that is not the stream's own may be counted from 0.
             end: duration + nanos(&video["duration"]).and(nanos(&video["start_time"])).unwrap_or(0),

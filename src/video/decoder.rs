@@ -108,7 +108,7 @@ impl Decoder {
         let Some(frame) = self.jump.filter(|_| !self.clip.sounds.is_empty()) else { return Ok(()) };
         Err(format!(
             "{}: its clock jumps back at frame {frame}, as where recordings were joined, so \
-                 its sound would not stay in step; mend it with `ffmpeg -i IN -c copy OUT.mkv`",
+                 its sound would not stay in step; mend it with `ffmpeg -fflags +genpts -i IN -c copy OUT.mkv`",
             self.clip.path.display()
         ))
     }
@@ -148,7 +148,9 @@ impl Decoder {
         let step = self.clip.rate.nanos(1);
         let nanos = match (stated, self.latest) {
             (Some(stated), latest) if latest.is_none_or(|latest| stated > latest) => stated,
-            (_, latest) => latest.map_or(self.clip.start, |latest| latest.saturating_add(step)),
+            (_, latest) => {
+                latest.map_or(self.clip.start.max(0), |latest| latest.saturating_add(step))
+            }
         };
         // A frame that only repeats a time does not move those after it.
         if let Some(stated) = stated.filter(|stated| nanos - stated > 4 * step) {
@@ -168,14 +170,17 @@ impl Decoder {
         while let Ok(logged) = self.log.try_recv() {
             self.note(logged);
         }
+        // Only the end counts: a recorded broadcast starts with frames that cannot be decoded.
+        let is_short =
+            self.latest.is_none_or(|nanos| nanos + self.clip.rate.nanos(3) < self.clip.end);
         let unsaid = [
             (self.clip.is_cut_short, "it is smaller than its header says"),
-            (self.has_broken_packets, "it has broken packets"),
+            // Whole segments that were joined are said to have these too.
+            (self.has_broken_packets && is_short, "it has broken packets"),
         ];
         let unsaid = unsaid.into_iter().find_map(|(is_so, cause)| is_so.then(|| cause.into()));
         let Some(complaints) = complaints.or(unsaid) else { return Ok(()) };
-        // Only the end counts: a recorded broadcast starts with frames that cannot be decoded.
-        if self.latest.is_none_or(|nanos| nanos + self.clip.rate.nanos(3) < self.clip.end) {
+        if is_short {
             return Err(format!("the video is damaged or cut short ({complaints}); {remedy}"));
         }
         self.warnings.push(format!("some frames may be damaged ({complaints})"));

@@ -1,11 +1,12 @@
 //! Feeds frames to ffmpeg, which joins them with the source's sound in a temporary file.
 
 use super::program::{Call, Running};
-use super::{Clip, Codec, NANOS, Target, matroska, tracks};
+use super::tracks::{self, Cut};
+use super::{Clip, Codec, NANOS, Target, excerpt, matroska};
 use crate::io::{Staged, WriteOptions};
 use crate::raster::Packed;
 use std::io::Write;
-use std::ops::Range;
+
 use std::sync::Arc;
 use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread::JoinHandle;
@@ -23,16 +24,17 @@ pub struct Encoder<'a> {
     delay: i64,
 }
 
-fn seconds(nanos: i64) -> String {
-    format!("{:.6}", nanos as f64 / NANOS as f64)
+/// Rounded down, so that a cut at a frame's time keeps that frame.
+fn time(nanos: i64) -> String {
+    format!("{}us", nanos.div_euclid(1000))
 }
 
 impl<'a> Encoder<'a> {
-    /// `first` is the time of the first frame. `excerpt` spans the source's frames, counted
-    /// from 0, if that is only a part of it.
+    /// `first` is the time of the first frame. `excerpt` is the number of the source's frames
+    /// that are spanned, if that is only a part of it.
     pub fn start(
         target: &'a Target,
-        (first, excerpt): (i64, Option<Range<u64>>),
+        (first, excerpt): (i64, Option<usize>),
         options: &WriteOptions,
         threads: usize,
     ) -> Result<Self, String> {
@@ -43,27 +45,31 @@ impl<'a> Encoder<'a> {
             .words("-thread_queue_size 0 -f matroska -i pipe:0");
         // Matroska has no negative times.
         let lift = (-first).max(0);
-        let mut origin = 0;
+        let named = |cause| format!("{}: {cause}", target.path.display());
+        let mut timing = String::new();
         if let Some(clip) = &target.source {
-            origin = if excerpt.is_some() { first } else { clip.start.min(first) };
-            if let Some(frames) = &excerpt {
-                let from = (first - clip.start).max(0);
-                let length = clip.rate.nanos((frames.end - frames.start) as i64);
-                call.words(&format!("-ss {} -t {}", seconds(from), seconds(length)));
-            }
-            call.words(&format!("-itsoffset {}", seconds(lift))).input(&clip.path);
-        }
-        call.words("-map 0:0");
-        if let Some(clip) = &target.source {
-            let skipped = excerpt.map(|frames| frames.start);
-            file.warnings.extend(tracks::carry_over(&mut call, clip, target, skipped));
+            let end =
+                excerpt.map(|count| excerpt::end(clip, first, count)).transpose().map_err(named)?;
+            timing = match end {
+                Some(end) => {
+                    call.words(&format!("-t {}", time(end + lift - clip.start)));
+                    // Seeking in the source would be quicker, but many kinds of file seek badly.
+                    format!("-ss {}", time(first + lift))
+                }
+                None => format!("-output_ts_offset {}", time(-clip.start.max(0).min(first) - lift)),
+            };
+            call.words(&format!("-itsoffset {}", time(lift))).input(&clip.path).words("-map 0:0");
+            let cut = end.map(|end| Cut {
+                into_pictures: first - clip.pictures_start,
+                end: time(end + lift),
+            });
+            file.warnings.extend(tracks::carry_over(&mut call, clip, target, cut.as_ref()));
             call.words(if options.strip { "-map_metadata -1" } else { "-map_metadata 1" });
         }
         picture_options(&mut call, target, options, threads);
-        call.words(&format!("-output_ts_offset {}", seconds(-origin - lift)))
+        call.words(&timing)
             .words(&format!("-fflags +bitexact -f {}", target.container.muxer))
             .file(file.temporary_path());
-        let named = |cause| format!("{}: {cause}", target.path.display());
         let (running, mut pipe) = call.write_to().map_err(named)?;
 
         let opening = matroska::opening(&target.layout, target.rate.nanos(1) as u64);

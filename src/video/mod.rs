@@ -6,6 +6,7 @@ mod colour;
 mod container;
 mod decoder;
 mod encoder;
+mod excerpt;
 mod mastering;
 mod matroska;
 mod program;

@@ -132,7 +132,8 @@ impl Target {
             sampling: Sampling { bits, is_rgb, is_halved },
             tags: tags_for(&layout.space, source).carried(sizes, is_rgb),
             rate: match source {
-                Some(clip) if container.is_even() => clip.top_rate,
+                // A timecode counts at the rate that the video has between its gaps.
+                Some(clip) if container.is_even() || clip.timecode.is_some() => clip.top_rate,
                 Some(clip) => clip.rate,
                 None => options.rate.unwrap_or(Rate::FILM),
             },

@@ -2,14 +2,18 @@
 
 use super::Rate;
 
-/// The timecode so many frames after `start`, if that is one.
+/// The timecode so many frames after `start`, if that is one at this rate.
 pub fn later(start: &str, frames: u64, rate: Rate) -> Option<String> {
     let fields: Vec<u8> =
         start.split([':', ';', '.']).map(|it| it.parse().ok()).collect::<Option<_>>()?;
     let [hours, minutes, seconds, frame] = <[u8; 4]>::try_from(fields).ok()?.map(u64::from);
     let second = (rate.per_second().round() as u64).max(1);
     // Each minute but the tenth starts past its first few numbers.
-    let dropped = if start.contains([';', '.']) { second / 30 * 2 } else { 0 };
+    let dropped = match start.contains([';', '.']) {
+        true if second.is_multiple_of(30) => second / 15,
+        true => return None,
+        false => 0,
+    };
     let (short_minute, ten_minutes) = (60 * second - dropped, 600 * second - 9 * dropped);
 
     let minutes = 60 * hours + minutes;
@@ -47,6 +51,6 @@ mod tests {
                 assert_eq!(later(&labels[0], frames as u64, rate).as_ref(), Some(label));
             }
         }
-        assert_eq!(later("noon", 1, Rate::FILM), None);
+        assert_eq!(["noon", "01:00:00;00"].map(|it| later(it, 1, Rate::FILM)), [None, None]);
     }
 }

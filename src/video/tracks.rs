@@ -3,29 +3,34 @@
 use super::clip::Track;
 use super::container::Container;
 use super::program::Call;
-use super::{Clip, Codec, Target, timecode};
+use super::{Clip, Codec, NANOS, Target, timecode};
 
-/// The source is ffmpeg's input 1. `skipped` is set for an excerpt: how many frames precede it.
-/// Returns warnings.
-pub fn carry_over(
-    call: &mut Call,
-    clip: &Clip,
-    target: &Target,
-    skipped: Option<u64>,
-) -> Vec<String> {
-    let (container, is_excerpt, mut warnings) = (target.container, skipped.is_some(), Vec::new());
+/// Where an excerpt lies.
+pub struct Cut {
+    /// Nanoseconds from the source's first frame to its own.
+    pub into_pictures: i64,
+    /// As ffmpeg writes times.
+    pub end: String,
+}
+
+/// The source is ffmpeg's input 1. Returns warnings.
+pub fn carry_over(call: &mut Call, clip: &Clip, target: &Target, cut: Option<&Cut>) -> Vec<String> {
+    let (container, is_excerpt, mut warnings) = (target.container, cut.is_some(), Vec::new());
     let is_alike = Container::of(&clip.path).is_some_and(|own| own.muxer == container.muxer);
     let readable = clip.sounds.iter().enumerate().filter(|(_, sound)| !sound.codec.is_empty());
     for (index, (own_index, sound)) in readable.enumerate() {
         call.words(&format!("-map 1:a:{own_index}"));
         keep_language(call, &format!("a:{index}"), sound);
-        if container.holds_sound(&sound.codec) || (is_alike && container.muxer == "matroska") {
+        let is_held =
+            container.holds_sound(&sound.codec) || (is_alike && container.muxer == "matroska");
+        let encoder = match is_held {
             // A copy can be cut only between packets.
-            let encoder = if is_excerpt && is_lossless(sound) { &sound.codec } else { "copy" };
-            call.value(&format!("-c:a:{index}"), encoder);
-        } else {
-            warnings.push(encode_anew(call, index, sound, container));
-        }
+            true if is_excerpt && is_lossless(sound) => &sound.codec,
+            true => "copy",
+            false => container.sound_encoder(sound.channels),
+        };
+        encode(call, index, sound, encoder, cut);
+        warnings.extend((!is_held).then(|| encoded_anew(sound, encoder)));
     }
     if clip.sounds.iter().any(|sound| sound.codec.is_empty()) {
         warnings.push("a sound track that ffmpeg does not know was dropped".into());
@@ -44,6 +49,15 @@ pub fn carry_over(
         call.words("-copypriorss 0 -map_chapters -1");
         dropped.extend(clip.has_chapters.then_some("chapters"));
     }
+    if let Some(start) = &clip.timecode {
+        let seconds = cut.map_or(0.0, |cut| cut.into_pictures as f64 / NANOS as f64);
+        let frames = (seconds * clip.top_rate.per_second()).round() as u64;
+        let own = timecode::later(start, frames, clip.top_rate);
+        dropped.extend(own.is_none().then_some("timecode"));
+        // Some files state it for the whole, and others for the pictures.
+        let tag = format!("timecode={}", own.unwrap_or_default());
+        call.value("-metadata", &tag).value("-metadata:s:v:0", &tag);
+    }
     if !dropped.is_empty() {
         warnings.push(format!("dropped: {}", dropped.join(", ")));
     }
@@ -51,14 +65,6 @@ pub fn carry_over(
         warnings.push("the HDR10 metadata was dropped; `--codec hevc` keeps it".into());
     }
 
-    let start = clip.timecode.as_ref().and_then(|start| match skipped {
-        Some(frames) => timecode::later(start, frames, clip.rate),
-        None => Some(start.clone()),
-    });
-    if let Some(tag) = start.map(|start| format!("timecode={start}")) {
-        // Some files state it for the whole, and others for the pictures.
-        call.value("-metadata", &tag).value("-metadata:s:v:0", &tag);
-    }
     warnings
 }
 
@@ -70,24 +76,28 @@ fn keep_language(call: &mut Call, stream: &str, track: &Track) {
 }
 
 fn is_lossless(sound: &Track) -> bool {
-    ["pcm_", "flac", "alac"].iter().any(|start| sound.codec.starts_with(start))
+    ["pcm_", "flac", "alac", "wavpack", "tta"].iter().any(|start| sound.codec.starts_with(start))
 }
 
-/// Returns the warning.
-fn encode_anew(call: &mut Call, index: usize, sound: &Track, container: &Container) -> String {
-    let (Track { codec, channels, .. }, encoder) = (sound, container.sound_encoder(sound.channels));
-    let mut warning = format!("the output cannot hold {codec} sound, so it was encoded anew");
-    call.words(&format!("-c:a:{index} {encoder}"));
+fn encode(call: &mut Call, index: usize, sound: &Track, encoder: &str, cut: Option<&Cut>) {
+    call.value(&format!("-c:a:{index}"), encoder);
     if matches!(encoder, "aac" | "libopus") {
-        call.words(&format!("-b:a:{index} {}k", (64 * channels).max(256)));
+        call.words(&format!("-b:a:{index} {}k", (64 * sound.channels).max(256)));
     }
-    if encoder == "libopus" {
-        // It takes no other layouts, not even the 5.1 of AC-3.
-        let layouts = "7.1|6.1|5.1|5.0|quad|3.0|stereo|mono";
-        call.words(&format!("-filter:a:{index} aformat=channel_layouts={layouts}"));
-        if *channels > 8 {
-            warning += &*format!(", and its {channels} channels were mixed down");
-        }
+    let trim = cut.filter(|_| encoder != "copy").map(|cut| format!("atrim=end={}", cut.end));
+    // It takes no other layouts, not even the 5.1 of AC-3.
+    let layouts = "aformat=channel_layouts=7.1|6.1|5.1|5.0|quad|3.0|stereo|mono";
+    let filters: Vec<_> =
+        trim.as_deref().into_iter().chain((encoder == "libopus").then_some(layouts)).collect();
+    if !filters.is_empty() {
+        call.value(&format!("-filter:a:{index}"), &filters.join(","));
     }
-    warning
+}
+
+fn encoded_anew(Track { codec, channels, .. }: &Track, encoder: &str) -> String {
+    let warning = format!("the output cannot hold {codec} sound, so it was encoded anew");
+    match (encoder, channels) {
+        ("libopus", 9..) => format!("{warning}, and its {channels} channels were mixed down"),
+        _ => warning,
+    }
 }

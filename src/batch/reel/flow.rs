@@ -114,10 +114,9 @@ impl<'a> Flow<'a> {
 
     fn encode(&mut self, frame: &Open) -> Result<(), String> {
         let Reel { batch, feeds, targets, .. } = self.reel;
-        let excerpt =
-            feeds.numbers.map(|all| u64::from(all[0].saturating_sub(1))..all[all.len() - 1].into());
+        let excerpt = feeds.numbers.map(|all| (all[all.len() - 1] - all[0]) as usize + 1);
         for target in &targets[self.encoders.len()..] {
-            let (span, options) = ((frame.nanos, excerpt.clone()), &batch.request.writing);
+            let (span, options) = ((frame.nanos, excerpt), &batch.request.writing);
             self.encoders.push(Encoder::start(target, span, options, self.threads)?);
         }
         let mut results = frame.tray.take().into_iter();

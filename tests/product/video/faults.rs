@@ -104,3 +104,13 @@ fn a_broadcast_that_was_joined_between_key_frames_is_taken() {
         assert_eq!(sandbox.ok("run convert a.ts -o a.mp4 --json").jobs()[0]["frames"], 15);
     }
 }
+
+#[test]
+fn joined_segments_of_one_recording_are_not_called_damaged() {
+    let Some(sandbox) = studio() else { return };
+    let cutting = "-c:v libx264 -g 15 -c:a aac -f segment -segment_time 0.5";
+    tool(&sandbox, &format!("ffmpeg {BARS} {TONE} {cutting} %d.ts"));
+    sandbox.write("all.ts", [sandbox.read("0.ts"), sandbox.read("1.ts")].concat());
+    let job = &sandbox.ok("run convert all.ts -o b.ts --json").jobs()[0];
+    assert_eq!((&job["frames"], &job["warnings"]), (&30.into(), &Value::Array(vec![])));
+}

@@ -54,13 +54,43 @@ fn uneven_frames_and_late_pictures_stay_with_their_sound() {
 #[test]
 fn an_excerpt_has_its_own_stretch_of_sound() {
     let Some(sandbox) = studio() else { return };
-    tool(&sandbox, &format!("ffmpeg {BARS} {TONE} a.mp4"));
-    sandbox.ok("run convert a.mp4 -o b.mp4 --frames 10-24");
-    let (pictures, sounds) = (times(&sandbox, "b.mp4", 'v'), times(&sandbox, "b.mp4", 'a'));
-    assert_eq!((pictures.len(), pictures[0]), (15, 0.0));
-    assert!(worst(&[sounds[0], sounds[sounds.len() - 1]], &[0.0, 0.5]) < 0.05, "{sounds:?}");
-    sandbox.run("run convert a.mp4 -o c.mp4 --frames 25-40").ends(1, &["ends before frame 31"]);
-    assert_eq!(sandbox.list("."), ["a.mp4", "b.mp4"]);
+    let uneven = "-vf select='lt(n,12)+not(mod(n,3))' -vsync passthrough -c:a alac d.mp4";
+    let wrapping = "-c:v libx264 -c:a aac -output_ts_offset 95442 e.ts";
+    let cases = [
+        ("a.mp4", "mp4", 6),
+        ("-bf 2 b.mpg", "mp4", 6),
+        ("-c:a ac3 c.vob", "mkv", 6),
+        (uneven, "mp4", 12),
+        (wrapping, "mkv", 6),
+        ("-c:a wavpack f.mkv", "mkv", 6),
+    ];
+    for (options, kind, slots) in cases {
+        tool(&sandbox, &format!("ffmpeg {BARS} -f lavfi -i sine=d=1:r=48000 {options}"));
+        let (input, output) = (options.rsplit(' ').next().unwrap(), &format!("out/x.{kind}"));
+        sandbox.ok(&format!("run convert {input} -o {output} --frames 10-15"));
+        let (pictures, sounds) = (times(&sandbox, output, 'v'), times(&sandbox, output, 'a'));
+        assert_eq!(pictures.len(), 6, "{input}");
+        let length = sound(&sandbox, output).len() as f32 / 96000.0;
+        let found = [pictures[0], sounds[0], length];
+        assert!(worst(&found, &[0.0, 0.0, slots as f32 / 29.97]) < 0.04, "{input}: {found:?}");
+    }
+    sandbox.run("run convert a.mp4 -o late/ --frames 25-40").ends(1, &["ends before frame 31"]);
+    assert_eq!(sandbox.list("late"), [""; 0]);
+
+    tool(&sandbox, &format!("ffmpeg {BARS} -f lavfi -i sine=d=0.1 -c:a flac brief.mkv"));
+    sandbox.ok("run convert brief.mkv -o silent.mkv --frames 20-25");
+    assert_eq!(times(&sandbox, "silent.mkv", 'v')[0], 0.0);
+}
+
+#[test]
+fn timecode_follows_the_clock_where_frames_are_missing() {
+    let Some(sandbox) = studio() else { return };
+    let uneven = "-vf select='lt(n,5)+not(mod(n,5))' -vsync passthrough";
+    tool(&sandbox, &format!("ffmpeg {BARS} {uneven} -timecode 00:00:59;28 a.mov"));
+    for (frames, timecode) in [("", "=00:00:59;28"), ("--frames 7-9", "=00:01:00;10")] {
+        sandbox.ok(&format!("run convert a.mov -o b.mov {frames}"));
+        assert!(facts(&sandbox, "b.mov").contains(timecode), "{}", facts(&sandbox, "b.mov"));
+    }
 }
 
 #[test]
@@ -136,7 +166,7 @@ fn joined_recordings_are_refused_only_where_their_sound_would_slip() {
     sandbox.run("run convert two.ts -o out.mp4").ends(1, &["jumps back at frame 31", "-c copy"]);
     assert_eq!(sandbox.ok("run convert two.ts -o f/#.png --json").jobs()[0]["frames"], 60);
 
-    tool(&sandbox, "ffmpeg -i two.ts -c copy mended.mkv");
+    tool(&sandbox, "ffmpeg -fflags +genpts -i two.ts -c copy mended.mkv");
     sandbox.ok("run convert mended.mkv -o out.mp4");
     let ends = ['v', 'a'].map(|kind| times(&sandbox, "out.mp4", kind).pop().unwrap());
     assert!(worst(&ends, &[2.0, 2.0]) < 0.1, "{ends:?}");
