@@ -3,7 +3,8 @@
 use super::colour::Tags;
 use super::mastering::Mastering;
 use super::program::Call;
-use super::{NANOS, PROGRAM_BYTES, Rate};
+use super::report::{Release, list, nanos, report};
+use super::{PROGRAM_BYTES, Rate};
 use crate::color::Space;
 use crate::raster::{Alpha, Depth, Layout, Size};
 use serde_json::Value;
@@ -78,45 +79,6 @@ pub struct Sampling {
     pub is_rgb: bool,
     /// Whether chroma has fewer samples across, and down.
     pub is_halved: [bool; 2],
-}
-
-/// The version of ffmpeg's library of formats.
-#[derive(Clone, Copy, Debug)]
-pub struct Release([u64; 2]);
-
-impl Release {
-    pub fn installed() -> Result<Self, String> {
-        Ok(Self::of(&report(&mut Call::new("ffprobe", "error"))?))
-    }
-
-    fn of(report: &Value) -> Self {
-        let library = list(&report["library_versions"]).find(|it| it["name"] == "libavformat");
-        Self(["major", "minor"].map(|part| library.and_then(|it| it[part].as_u64()).unwrap_or(0)))
-    }
-
-    /// Neither drops nor repeats a frame. The option got a new name in ffmpeg 5.1.
-    pub fn passthrough(self) -> &'static str {
-        if self.0 < [59, 27] { "-vsync passthrough" } else { "-fps_mode passthrough" }
-    }
-}
-
-fn report(call: &mut Call) -> Result<Value, String> {
-    let (mut running, pipe) = call.words("-of json -show_library_versions").read_from(|_| {})?;
-    let report = serde_json::from_reader(std::io::BufReader::new(pipe));
-    let remedy = "if the video is damaged or cut short, copy or export it again";
-    running.finish().map_err(|cause| format!("{cause}; {remedy}"))?;
-    report.map_err(|error| format!("ffprobe's answer makes no sense ({error}); install it again"))
-}
-
-fn list(value: &Value) -> impl Iterator<Item = &Value> {
-    value.as_array().into_iter().flatten()
-}
-
-/// Reads seconds, or Matroska's `01:02:03.5`.
-fn nanos(time: &Value) -> Option<i64> {
-    let add = |sum: f64, part: &str| Some(60.0 * sum + part.parse::<f64>().ok()?);
-    let seconds = time.as_str()?.split(':').try_fold(0.0, add)?;
-    Some((seconds.clamp(-1e9, 1e9) * NANOS as f64).round() as i64)
 }
 
 /// How long the pictures last, or 0 if that is not stated, and whether the file is cut short.

@@ -46,29 +46,15 @@ impl<'a> Encoder<'a> {
         // Matroska has no negative times.
         let lift = (-first).max(0);
         let named = |cause| format!("{}: {cause}", target.path.display());
-        let mut timing = String::new();
         if let Some(clip) = &target.source {
             let end =
                 excerpt.map(|count| excerpt::end(clip, first, count)).transpose().map_err(named)?;
-            timing = match end {
-                Some(end) => {
-                    call.words(&format!("-t {}", time(end + lift - clip.start)));
-                    // Seeking in the source would be quicker, but many kinds of file seek badly.
-                    format!("-ss {}", time(first + lift))
-                }
-                None => format!("-output_ts_offset {}", time(-clip.start.max(0).min(first) - lift)),
-            };
-            call.words(&format!("-itsoffset {}", time(lift))).input(&clip.path).words("-map 0:0");
-            let cut = end.map(|end| Cut {
-                into_pictures: first - clip.pictures_start,
-                end: time(end + lift),
-            });
+            let cut = add_source(&mut call, clip, (first, end), lift);
             file.warnings.extend(tracks::carry_over(&mut call, clip, target, cut.as_ref()));
             call.words(if options.strip { "-map_metadata -1" } else { "-map_metadata 1" });
         }
         picture_options(&mut call, target, options, threads);
-        call.words(&timing)
-            .words(&format!("-fflags +bitexact -f {}", target.container.muxer))
+        call.words(&format!("-fflags +bitexact -f {}", target.container.muxer))
             .file(file.temporary_path());
         let (running, mut pipe) = call.write_to().map_err(named)?;
 
@@ -135,6 +121,26 @@ impl<'a> Encoder<'a> {
         };
         format!("{}: {cause}; {suspect}{remedy}", self.target.path.display())
     }
+}
+
+/// Adds the second input, and starts the output at time 0. Only an excerpt has an `end`. The
+/// frames come `lift` later than their times.
+fn add_source(
+    call: &mut Call,
+    clip: &Clip,
+    (first, end): (i64, Option<i64>),
+    lift: i64,
+) -> Option<Cut> {
+    if let Some(end) = end {
+        call.value("-t", &time(end + lift - clip.start));
+    }
+    call.value("-itsoffset", &time(lift)).input(&clip.path).words("-map 0:0");
+    match end {
+        // Seeking in the source would be quicker, but many kinds of file seek badly.
+        Some(_) => call.value("-ss", &time(first + lift)),
+        None => call.value("-output_ts_offset", &time(-clip.start.max(0).min(first) - lift)),
+    };
+    end.map(|end| Cut { into_pictures: first - clip.pictures_start, end: time(end + lift) })
 }
 
 fn picture_options(call: &mut Call, target: &Target, options: &WriteOptions, threads: usize) {

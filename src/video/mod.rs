@@ -11,6 +11,7 @@ mod mastering;
 mod matroska;
 mod program;
 mod rate;
+mod report;
 mod target;
 mod timecode;
 mod tracks;

@@ -1,10 +1,11 @@
 //! Decides what a video output is to be: its codec, sampling and colours follow the source's
 //! as far as its kind of file allows.
 
-use super::clip::{Release, Sampling};
+use super::clip::Sampling;
 use super::colour::Tags;
 use super::container::{Container, extensions};
 use super::mastering::Mastering;
+use super::report::Release;
 use super::{Clip, Codec, PROGRAM_BYTES, Rate};
 use crate::color::Space;
 use crate::raster::{Alpha, Depth, Layout};
