@@ -48,6 +48,11 @@ pub fn left_alone(path: &Path, standing: Standing) -> String {
     )
 }
 
+/// A job is reported under its main input's name, so only a side input's warnings need theirs.
+pub fn about_input(input: usize, path: &Path) -> impl Fn(String) -> String {
+    move |warning| if input == 0 { warning } else { format!("{}: {warning}", path.display()) }
+}
+
 impl Endpoints for Files<'_> {
     fn read(
         &self,
@@ -64,13 +69,7 @@ impl Endpoints for Files<'_> {
         if picture.pixels.layout != *layout || self.have_changed() {
             return Err(format!("{} changed while it was being read; run again", path.display()));
         }
-        if input == 0 {
-            warnings.extend(picture.warnings);
-        } else {
-            warnings.extend(
-                picture.warnings.iter().map(|warning| format!("{}: {warning}", path.display())),
-            );
-        }
+        warnings.extend(picture.warnings.into_iter().map(about_input(input, path)));
         Ok((Arc::new(picture.pixels), Arc::new(picture.metadata)))
     }
 

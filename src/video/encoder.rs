@@ -6,7 +6,6 @@ use super::{Clip, Codec, NANOS, Target, excerpt, matroska};
 use crate::io::{Staged, WriteOptions};
 use crate::raster::Packed;
 use std::io::Write;
-
 use std::sync::Arc;
 use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread::JoinHandle;

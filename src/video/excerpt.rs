@@ -10,8 +10,8 @@ const REORDERED: usize = 32;
 /// When `count` frames end, if the first of them is at `first`.
 pub fn end(clip: &Clip, first: i64, count: usize) -> Result<i64, String> {
     let by_rate = first.saturating_add(clip.rate.nanos(count as i64));
-    // An interlaced frame may be two packets.
-    if clip.fields.is_some() {
+    // Only sound is cut at the end, and an interlaced frame may be two packets.
+    if clip.sounds.is_empty() || clip.fields.is_some() {
         return Ok(by_rate);
     }
     let (_running, pipe) = Call::new("ffprobe", "error")

@@ -1,6 +1,7 @@
 //! Where each input of a reel gets its picture for a frame: from a video, from a file of a
 //! sequence, or from one picture that serves every frame.
 
+use crate::batch::endpoints::about_input;
 use crate::batch::frames::Numbered;
 use crate::batch::item::{Footage, Item};
 use crate::batch::source::{Decoded, Source};
@@ -141,7 +142,7 @@ impl<'a> Feeds<'a> {
     /// Starts reading at frame `first`.
     pub fn open(&self, first: u32, threads: usize) -> Result<Projector<'_>, String> {
         let mut projector = Projector { feeds: self, taps: Vec::new(), warnings: Vec::new() };
-        for feed in &self.feeds {
+        for (input, feed) in self.feeds.iter().enumerate() {
             let tap = match feed {
                 Feed::Video { clip, content } => {
                     let decoder =
@@ -152,8 +153,9 @@ impl<'a> Feeds<'a> {
                 Feed::Still { path, content } => {
                     let picture = io::read(path, &self.batch.request.reading);
                     let picture = picture.map_err(|error| error.to_string())?;
-                    let named = |warning| format!("{}: {warning}", path.display());
-                    projector.warnings.extend(picture.warnings.iter().map(named));
+                    projector
+                        .warnings
+                        .extend(picture.warnings.into_iter().map(about_input(input, path)));
                     let (pixels, metadata) = (Arc::new(picture.pixels), Arc::new(picture.metadata));
                     Tap::Still(Decoded { pixels, metadata, content: *content })
                 }
@@ -196,11 +198,7 @@ impl Projector<'_> {
                     for _ in std::mem::replace(next, number.wrapping_add(1))..number {
                         frame = if frame.is_some() { decoder.next()? } else { break };
                     }
-                    let named = |warning| match input {
-                        0 => warning,
-                        _ => format!("{}: {warning}", path.display()),
-                    };
-                    self.warnings.extend(decoder.warnings.drain(..).map(named));
+                    self.warnings.extend(decoder.warnings.drain(..).map(about_input(input, &path)));
                     let Frame { pixels, nanos } = match frame {
                         Some(frame) => frame,
                         None if input == 0 => return Ok(None),

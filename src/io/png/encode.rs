@@ -1,7 +1,6 @@
 //! Writing PNG files. Strips are filtered and deflated in parallel, then joined into one stream.
 
 use super::{SIGNATURE, checksum, colour, text};
-
 use crate::io::deflate;
 use crate::io::error::Result;
 use crate::io::metadata::{Chunk, Tagging, per_metre};
