@@ -75,6 +75,23 @@ fn interpolate(x: f32, first: u32, count: u32) -> f32 {
     return low + (numbers[first + u32(index) + 1u] - low) * (position - index);
 }
 
+// Tetrahedral: from the cell's near corner to its far one, along the axes by their fractions.
+fn in_cube(point: vec3f, first: u32, side: u32) -> f32 {
+    let position = saturate(point) * f32(side - 1u);
+    let cell = min(floor(position), vec3f(f32(side - 2u)));
+    let f = position - cell;
+    let stride = vec3u(1u, side, side * side);
+    let most = max(max(f.x, f.y), f.z);
+    let middle = max(min(f.x, f.y), min(max(f.x, f.y), f.z));
+    let least = min(min(f.x, f.y), f.z);
+    let near = first + dot(vec3u(cell), stride);
+    let far = near + stride.x + stride.y + stride.z;
+    let a = numbers[near];
+    let b = numbers[near + select(select(stride.z, stride.y, f.y == most), stride.x, f.x == most)];
+    let c = numbers[far - select(select(stride.x, stride.y, f.y == least), stride.z, f.z == least)];
+    return a + (b - a) * most + (c - b) * middle + (numbers[far] - c) * least;
+}
+
 fn byte_of(word: u32, sample_index: u32) -> u32 {
     return (word >> (sample_index % 4u * 8u)) & 0xffu;
 }

@@ -1,6 +1,8 @@
 //! Putting a recipe together in code.
 
 use super::{Error, Recipe};
+use crate::graph::Binding;
+use crate::nodes::declare::Arg;
 use serde_json::Value as Json;
 
 /// Builds the graph that a YAML recipe would describe. Values are written as they are there.
@@ -24,6 +26,8 @@ pub struct RecipeBuilder {
     inputs: String,
     nodes: String,
     outputs: String,
+    /// The caller wrote them, so they may name files anywhere.
+    values: Vec<String>,
 }
 
 /// Quoted, so that no text is taken for YAML.
@@ -56,6 +60,7 @@ impl RecipeBuilder {
     /// Adds a node or a recipe, with a value for each of its ports and parameters: a number, a
     /// choice, another node's name, or a list of those in brackets.
     pub fn node(mut self, name: &str, op: &str, keys: &[(&str, &str)]) -> Self {
+        self.values.extend(keys.iter().map(|(_, text)| text.to_string()));
         let keys: String =
             keys.iter().map(|(key, text)| format!(", {}: {}", quoted(key), value(text))).collect();
         self.nodes += &format!("  {}: {{op: {}{keys}}}\n", quoted(name), quoted(op));
@@ -70,9 +75,11 @@ impl RecipeBuilder {
 
     /// Finishes the recipe. Its nodes are checked when it runs.
     pub fn build(self) -> Result<Recipe, Error> {
-        let Self { inputs, nodes, outputs } = self;
-        Recipe::from_yaml(&format!(
+        let Self { inputs, nodes, outputs, values } = self;
+        let mut recipe = Recipe::from_yaml(&format!(
             "version: 1\ninputs:\n{inputs}nodes:\n{nodes}outputs:\n{outputs}"
-        ))
+        ))?;
+        values.into_iter().for_each(|text| recipe.0.trust(Binding::new("", Arg::Text(text), None)));
+        Ok(recipe)
     }
 }

@@ -37,8 +37,16 @@ pub fn evaluate(
     storable: &(dyn Fn(&Layout) -> Result<Layout> + Sync),
 ) -> Result<Evaluated> {
     let (names, pictures): (Vec<_>, Vec<_>) = inputs.iter().map(|it| (it.0, it.1.clone())).unzip();
-    let layouts: Vec<_> = pictures.iter().map(|picture| picture.layout.clone()).collect();
-    let mut graph = recipe.build(&recipe.input_names(&names[1..])?, layouts.clone())?.graph;
+    let header = |(_, pixels, quantisation): &(_, Arc<Packed>, _)| InputHeader {
+        quantisation: *quantisation,
+        ..pixels.layout.clone().into()
+    };
+    let (headers, source): (Vec<_>, _) =
+        (inputs.iter().map(header).collect(), MemorySource(pictures));
+    let (engine, sink) = (ENGINE.as_ref().map_err(Clone::clone)?, MemorySink::default());
+    let names = recipe.input_names(&names[1..])?;
+    let mut graph =
+        engine.build((recipe, &names), (&headers, &source), PlanOptions::default())?.graph;
     let depths: Vec<_> =
         graph.outputs.iter_mut().map(|it| *it.preference.depth.get_or_insert(depth)).collect();
 
@@ -47,16 +55,10 @@ pub fn evaluate(
         storage: Box::new(storable),
     };
     let requests: Vec<_> = graph.outputs.iter().map(request).collect();
-    let header = |(layout, input): (Layout, &(_, _, _))| InputHeader {
-        quantisation: input.2,
-        ..layout.into()
-    };
-    let headers: Vec<_> = layouts.into_iter().zip(inputs).map(header).collect();
-    let (engine, sink) = (ENGINE.as_ref().map_err(Clone::clone)?, MemorySink::default());
+
     let plan = engine.plan(&graph, &headers, &requests, PlanOptions::default())?;
     let changes = plan.changes.clone();
-    let task =
-        Task { plan, source: Box::new(MemorySource(pictures)), sink: Box::new(sink.clone()) };
+    let task = Task { plan, source: Box::new(source), sink: Box::new(sink.clone()) };
     let warnings = engine.run_one(task, &AtomicBool::new(false))?.warnings;
 
     let outputs = graph.outputs.into_iter().zip(sink.take()).zip(depths);

@@ -32,7 +32,7 @@ use std::path::Path;
 /// # Ok::<(), selvedge::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Recipe(recipe::Recipe);
+pub struct Recipe(pub(super) recipe::Recipe);
 
 impl Recipe {
     /// Opens a `.yaml` or `.rhai` file, a built-in recipe such as `enhance`, or a single node

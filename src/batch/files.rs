@@ -5,11 +5,12 @@ use super::config::JobConfig;
 use super::destination::OutputFile;
 use super::input_file::{self, InputFile};
 use super::record::{self, OutputStatus};
-use crate::engine::{InputHeader, Sink, Source, Storage};
+use crate::engine::{Engine, InputHeader, Sink, Source, Storage};
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::range::narrow_range_warning;
 use crate::io::{self, Metadata, Snapshot, StagedFile};
 use crate::raster::{Layout, Packed};
+use crate::recipe::{BuiltGraph, Recipe};
 use crate::video::{self, Clip};
 use blake3::Hash;
 use std::path::Path;
@@ -30,6 +31,25 @@ impl FileSource<'_> {
     pub fn headers(&self) -> Vec<InputHeader> {
         input_file::headers(&self.inputs, &self.config.request.reading)
     }
+
+    /// The graph of a variant of the batch's recipe.
+    pub fn build(&self, variant: &Recipe, engine: &Engine) -> Result<BuiltGraph> {
+        build(self.config, variant, engine, &self.inputs)
+    }
+}
+
+pub(super) fn build(
+    config: &JobConfig,
+    recipe: &Recipe,
+    engine: &Engine,
+    inputs: &[InputFile],
+) -> Result<BuiltGraph> {
+    let source = FileSource { config, inputs: inputs.to_vec(), snapshot: None };
+    engine.build(
+        (recipe, &config.input_names),
+        (&source.headers(), &source),
+        config.request.plan_options(),
+    )
 }
 
 impl Source for FileSource<'_> {
@@ -139,7 +159,9 @@ impl Sink for FileSink<'_> {
         let pending @ PendingOutput { file, .. } = &self.outputs[output];
         let names = file.outputs.iter().map(|output| output.name.as_str());
         let layers: Vec<_> = names.zip(layers.iter().map(|picture| &**picture)).collect();
-        let staged = io::write(&file.path, &layers, metadata, &self.request.writing)?;
+        let preference = &file.outputs[0].preference;
+        let options = self.request.writing.or(preference.quality, preference.strip);
+        let staged = io::write(&file.path, &layers, metadata, &options)?;
         if has_changed(self.snapshot) {
             let message =
                 format!("the inputs of {} changed while it was made", file.path.display());

@@ -2,12 +2,12 @@
 //! flickers. Each shard measures that same frame, so shards need not communicate.
 
 use super::config::JobConfig;
-use super::files::FileSource;
-use super::input_file::{self, InputFile};
+use super::files::{self, FileSource};
+use super::input_file::InputFile;
 use crate::engine::{Engine, MemorySink, OutputRequest, PlanOptions, Task};
 use crate::error::{Error, Result};
 use crate::graph::Output;
-use crate::raster::{Alpha, Depth, Layout};
+
 use blake3::Hash;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -38,7 +38,7 @@ pub fn measure(
     mut inputs: Vec<InputFile>,
     stop: &AtomicBool,
 ) -> Result<HeldStatistics> {
-    let graph = config.build(input_file::layouts(&inputs))?.graph;
+    let graph = files::build(config, &config.recipe, engine, &inputs)?.graph;
     let (names, links): (Vec<_>, Vec<_>) = graph.statistics().into_iter().unzip();
     if names.is_empty() {
         return Ok(HeldStatistics::default());
@@ -50,16 +50,13 @@ pub fn measure(
     }
 
     let layers = names.iter().zip(links).map(|(name, link)| Output::new(name, link)).collect();
-    let exact =
-        |wanted: &Layout| Ok(Layout { depth: Depth::Float, alpha: Alpha::None, ..wanted.clone() });
-    let outputs = [OutputRequest { layers, storage: Box::new(exact) }];
+    let outputs = [OutputRequest::numbers(layers)];
     let (source, sink) = (FileSource { config, inputs, snapshot: None }, MemorySink::default());
     let plan = engine.plan(&graph, &source.headers(), &outputs, config.request.plan_options())?;
     engine
         .on_cpu()
         .run_one(Task { plan, source: Box::new(source), sink: Box::new(sink.clone()) }, stop)?;
 
-    let numbers =
-        sink.take().into_iter().map(|it| bytemuck::pod_read_unaligned(it.samples.bytes()));
+    let numbers = sink.take_numbers();
     Ok(HeldStatistics { values: Some(names.into_iter().zip(numbers).collect()), contents })
 }

@@ -22,17 +22,19 @@ pub struct InputFile {
 
 impl InputFile {
     pub fn probe(path: PathBuf, options: &ReadOptions) -> Result<Self> {
-        let io::Header { layout, scratch_bytes, quantisation, .. } = io::probe(&path, options)?;
+        let io::Header { layout, scratch_bytes, quantisation, info, .. } =
+            io::probe(&path, options)?;
         Ok(Self {
             path,
-            header: InputHeader { scratch_bytes, quantisation, ..layout.into() },
+            header: InputHeader { scratch_bytes, quantisation, info: info.into(), ..layout.into() },
             content: None,
             decoded: None,
         })
     }
 
     pub fn in_memory(path: PathBuf, pixels: Packed, metadata: Metadata, content: Hash) -> Self {
-        let header = pixels.layout.clone().into();
+        let header =
+            InputHeader { info: metadata.info(&path).into(), ..pixels.layout.clone().into() };
         Self {
             path,
             header,

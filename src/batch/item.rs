@@ -1,11 +1,11 @@
 //! What one job works on: a picture, a frame, a whole sequence or a video.
 
 use super::frames::Numbered;
-use crate::io::{self, Format, ReadOptions};
+use crate::io::{self, Date, Format, ReadOptions};
 use crate::video;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 #[derive(Clone, Debug)]
 pub struct Item {
@@ -17,6 +17,8 @@ pub struct Item {
     /// Whether the user named this very file.
     pub named: bool,
     pub kind: ItemKind,
+    /// Read when a template first needs it.
+    pub date: OnceLock<Option<Date>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -35,6 +37,10 @@ pub fn extension_of(path: &Path) -> &str {
     path.extension().and_then(OsStr::to_str).unwrap_or_default()
 }
 
+pub(super) fn header_of(path: &Path) -> Option<io::Header> {
+    io::probe(path, &ReadOptions { max_pixels: u64::MAX, ..ReadOptions::default() }).ok()
+}
+
 impl Item {
     /// `root` is the folder that was searched, if it was found by searching.
     pub(super) fn new(path: PathBuf, root: Option<&Path>) -> Self {
@@ -42,16 +48,20 @@ impl Item {
         let is_known = is_video
             || Format::from_extension(extension).is_some()
             || io::is_foreign_extension(extension);
-        let unlimited = ReadOptions { max_pixels: u64::MAX, ..ReadOptions::default() };
-        let header = (!is_known).then(|| io::probe(&path, &unlimited).ok()).flatten();
+        let header = (!is_known).then(|| header_of(&path)).flatten();
         let below = root.and_then(|root| path.parent()?.strip_prefix(root).ok());
         Self {
             below: below.unwrap_or(Path::new("")).into(),
             sniffed: header.map(|header| header.format),
             named: root.is_none(),
             kind: if is_video { ItemKind::Video } else { ItemKind::Still },
+            date: OnceLock::new(),
             path,
         }
+    }
+
+    pub(super) fn date(&self) -> Option<Date> {
+        *self.date.get_or_init(|| header_of(&self.path)?.info.date)
     }
 
     /// Pictures that we cannot read count too, so that their jobs say so.
@@ -94,7 +104,7 @@ impl Item {
             }
             None => (self.path.clone(), ItemKind::VideoFrame(number)),
         };
-        Self { path, kind, below: self.below.clone(), ..*self }
+        Self { path, kind, date: OnceLock::new(), ..self.clone() }
     }
 
     /// An unknown extension stays part of the stem, as in `scan.001`. A frame's number

@@ -2,7 +2,7 @@
 
 use super::config::JobConfig;
 use super::destination::OutputFile;
-use super::files::{FileSink, FileSource, FileStorage, PendingOutput};
+use super::files::{self, FileSink, FileSource, FileStorage, PendingOutput};
 use super::hold::HeldStatistics;
 use super::input_file::{self, InputFile};
 use super::numbering::{self, IsFree};
@@ -13,7 +13,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Output;
 use crate::graph::plan::Plan;
 use crate::graph::range::SampleRange;
-use crate::io::Snapshot;
+use crate::io::{Snapshot, Strip};
 use crate::raster::Depth;
 use crate::recipe::BuiltGraph;
 use crate::video::Clip;
@@ -58,7 +58,7 @@ pub fn prepare_picture<'a>(
     let job = context.config.probe(item).and_then(|inputs| Job::new(context, item, inputs, info));
     let prepared = job.and_then(|job| Job { snapshot, is_name_free, ..job }.prepare(&[], info));
     info.seconds = started.elapsed().as_secs_f64();
-    prepared
+    prepared.or_else(|error| info.excuse(error).map(Prepared::Settled))
 }
 
 impl<'a, 'run> Job<'a, 'run> {
@@ -68,7 +68,7 @@ impl<'a, 'run> Job<'a, 'run> {
         inputs: Vec<InputFile>,
         info: &mut JobInfo,
     ) -> Result<Self> {
-        let built = context.config.build(input_file::layouts(&inputs))?;
+        let built = files::build(context.config, &context.config.recipe, context.engine, &inputs)?;
         info.printed = built.printed.clone();
         Ok(Self { context, item, inputs, built, snapshot: None, clip: None, is_name_free: None })
     }
@@ -170,7 +170,7 @@ impl<'a, 'run> Job<'a, 'run> {
             ENGINE_VERSION,
             depth,
             writing.quality,
-            writing.strip,
+            writing.strip == Strip::All,
             request.reading.layer
         ]);
         hasher.update(options.to_string().as_bytes());

@@ -11,8 +11,7 @@ use crate::engine::{Engine, Prepared};
 use crate::error::{Diagnostic, Diagnostics, Result};
 use crate::graph::Graph;
 use crate::io::Snapshot;
-use crate::raster::Layout;
-use crate::recipe::{BuiltGraph, Recipe};
+use crate::recipe::Recipe;
 use crate::video;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -172,11 +171,6 @@ impl OpenBatch {
             .collect::<Result<Vec<_>>>()?;
         inputs.iter_mut().try_for_each(InputFile::hash)?;
         Ok(FileSource { config: &self.config, inputs, snapshot: Some(snapshot) })
-    }
-
-    /// The graph of a variant of the recipe, for this batch's inputs.
-    pub fn build(&self, variant: &Recipe, layouts: Vec<Layout>) -> Result<BuiltGraph, Diagnostics> {
-        variant.build(&self.config.input_names, layouts)
     }
 }
 

@@ -78,7 +78,7 @@ fn run_video(
             Ok(outcome) => outcome,
             // A signal to the whole job ends ffmpeg too.
             Err(_) if stop.load(Ordering::Relaxed) => Status::Cancelled.into(),
-            Err(error) => Status::Failed(error).into(),
+            Err(error) => info.excuse(error).unwrap_or_else(|error| Status::Failed(error).into()),
         };
     outcome.seconds = started.elapsed().as_secs_f64();
     report(index, BatchEvent::Ended(Box::new((info, outcome))));

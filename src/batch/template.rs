@@ -1,10 +1,10 @@
-//! Paths with `{stem}`, `{ext}`, `{dir}`, `{output}` and `####` in them. Other braces are only
+//! Paths with `{stem}`, `{ext}`, `{dir}`, `{output}`, `{date}` and `####` in them. Other braces are only
 //! text, and so is whatever a placeholder brings in.
 
 use super::frames::{Numbered, Placeholder};
 use super::item::Item;
 use crate::error::Diagnostic;
-use crate::io::{Format, ascii_cut};
+use crate::io::{Date, Format, ascii_cut};
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
@@ -14,6 +14,8 @@ pub enum Field {
     Extension,
     Folder,
     Output,
+    /// One of [`Date::FIELDS`].
+    Date(&'static str),
 }
 
 const FIELDS: [(&str, Field); 4] = [
@@ -114,7 +116,7 @@ impl Template {
         for (index, pieces) in self.0.iter().enumerate() {
             let mut name = OsString::new();
             for piece in pieces {
-                let digits;
+                let (digits, date);
                 name.push(match piece {
                     Piece::Text(text) => text.as_os_str(),
                     Piece::Frame(place) => {
@@ -124,6 +126,10 @@ impl Template {
                     Piece::Field(Field::Stem) => &stem,
                     Piece::Field(Field::Extension) => item.extension(format).as_ref(),
                     Piece::Field(Field::Output) => output.as_ref(),
+                    Piece::Field(Field::Date(part)) => {
+                        date = item.date().map(|date| date.field(part));
+                        date.as_deref().unwrap_or("undated").as_ref()
+                    }
                     Piece::Field(Field::Folder) if index == 0 => {
                         item.path.parent().map_or(OsStr::new(""), Path::as_os_str)
                     }
@@ -149,7 +155,9 @@ fn pieces(name: &OsStr) -> Result<Vec<Piece>, Diagnostic> {
         let word = String::from_utf8_lossy(&bytes[open + 1..open + 1 + letters]);
         let is_slip =
             |(known, _): &(&str, _)| strsim::damerau_levenshtein(&word.to_lowercase(), known) <= 1;
-        if let Some(&(_, field)) = FIELDS.iter().find(|(known, _)| *known == word) {
+        let mut fields =
+            FIELDS.into_iter().chain(Date::FIELDS.map(|part| (part, Field::Date(part))));
+        if let Some((_, field)) = fields.find(|(known, _)| *known == word) {
             pieces.extend([text(done, open), Piece::Field(field)]);
             done = open + letters + 2;
         } else if FIELDS.iter().any(is_slip) || ["name", "filename", "extension"].contains(&&*word)

@@ -42,7 +42,14 @@ pub fn graph(
         Some(picture) => {
             let header = io::probe(picture, &ReadOptions::default())
                 .map_err(|error| Diagnostic::new(error.to_string()))?;
-            recipe.build(&names, vec![header.layout; names.len()])?.checked()?
+            recipe
+                .build_for(
+                    &names,
+                    vec![header.layout; names.len()],
+                    vec![header.info.into(); names.len()],
+                    &[],
+                )?
+                .checked()?
         }
     };
     if built.depends_on_inputs && like.is_none() {

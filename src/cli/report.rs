@@ -24,7 +24,7 @@ pub struct Reporter {
     started: Instant,
     jobs: usize,
     /// By [`Tally`].
-    counts: [usize; 3],
+    counts: [usize; 4],
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -33,6 +33,8 @@ enum Tally {
     Done,
     Skipped,
     Failed,
+    /// Skipped by its script.
+    Passed,
 }
 
 /// All that is shown of a job, here or on the machine that waits for it.
@@ -54,7 +56,7 @@ impl Reporter {
         let style = ProgressStyle::with_template("{bar:30} {prefix}, {eta} left  {wide_msg}");
         bar.set_style(style.expect("the template is valid"));
         let reporter =
-            Self { json, quiet, dry_run, bar, started: Instant::now(), jobs, counts: [0; 3] };
+            Self { json, quiet, dry_run, bar, started: Instant::now(), jobs, counts: [0; 4] };
         for warning in batch.warnings.iter().filter(|_| !quiet) {
             reporter.say(&format!("warning: {warning}"));
         }
@@ -86,6 +88,7 @@ impl Reporter {
         let (tally, status, error) = match &outcome.status {
             Status::Done => (Tally::Done, "done", None),
             Status::Skipped if info.planned_bytes.is_some() => (Tally::Done, "skipped", None),
+            Status::Skipped if info.skip_reason.is_some() => (Tally::Passed, "skipped", None),
             Status::Skipped => (Tally::Skipped, "skipped", None),
             Status::Failed(error) => (Tally::Failed, "failed", Some(error)),
             Status::Cancelled => return None,
@@ -94,7 +97,9 @@ impl Reporter {
         let remarks = remarks(&input, info, outcome, error, self.quiet);
         let listing = match self.json {
             true => format!("{}\n", as_json(&input, info, outcome, status, error)),
-            false if self.dry_run && error.is_none() => planned(&input, info, outcome),
+            false if self.dry_run && error.is_none() && info.skip_reason.is_none() => {
+                planned(&input, info, outcome)
+            }
             false => String::new(),
         };
         Some(Entry { input, tally, remarks, listing })
@@ -115,7 +120,9 @@ impl Reporter {
     /// Prints the summary, and returns the exit status.
     pub fn close(self, was_interrupted: bool) -> u8 {
         self.bar.finish_and_clear();
-        let [done, skipped, failed] = self.counts;
+        let [done, skipped, failed, passed] = self.counts;
+        let passed =
+            if passed > 0 { format!(" {passed} skipped by the recipe,") } else { String::new() };
         let (verb, seconds) =
             (if self.dry_run { "to do" } else { "done" }, self.started.elapsed().as_secs_f64());
         let left = self.jobs.saturating_sub(self.ended());
@@ -125,7 +132,7 @@ impl Reporter {
         };
         if !self.quiet {
             say(&format!(
-                "{done} {verb}, {skipped} skipped as current, {failed} failed in {seconds:.2} s{rest}"
+                "{done} {verb}, {skipped} skipped as current,{passed} {failed} failed in {seconds:.2} s{rest}"
             ));
         }
         match failed + left {
@@ -148,6 +155,7 @@ pub fn remarks(
     let mut remarks = String::new();
     if !quiet {
         remarks.extend(info.printed.iter().map(|line| about("print", line)));
+        remarks.extend(info.skip_reason.iter().map(|reason| about("skipped", reason)));
         remarks.extend(outcome.warnings.iter().map(|warning| about("warning", warning)));
     }
     match error {
@@ -191,6 +199,7 @@ pub fn as_json(
         "seconds": rounded(info.seconds + outcome.seconds),
         "nodes": nodes.collect::<Vec<_>>(),
     });
+    info.skip_reason.iter().for_each(|reason| job["reason"] = reason.as_str().into());
     info.frames.into_iter().for_each(|frames| job["frames"] = frames.into());
     job
 }

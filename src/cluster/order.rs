@@ -75,6 +75,7 @@ impl Listed {
             below: self.below.path(),
             sniffed: self.format.and_then(|extension| Format::from_extension(&extension)),
             named: true,
+            date: Default::default(),
             kind: match self.kind {
                 Kind::Frame(pattern, number) => ItemKind::Frame(pattern.path().into(), number),
                 Kind::Sequence(numbers) if !numbers.is_empty() => ItemKind::Sequence(numbers),

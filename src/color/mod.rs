@@ -8,5 +8,5 @@ mod primaries;
 mod space;
 
 pub use curve::{Curve, Parametric};
-pub use primaries::Primaries;
+pub use primaries::{BRADFORD, Primaries};
 pub use space::{RgbSpace, Space};

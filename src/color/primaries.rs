@@ -4,7 +4,8 @@ use super::matrix::{self, Matrix};
 
 const D65_XY: [f64; 2] = [0.3127, 0.3290];
 
-const BRADFORD: Matrix =
+/// From XYZ to the cone responses in which a change of light is a gain for each.
+pub const BRADFORD: Matrix =
     [[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]];
 
 /// The colours of an RGB space's three channels. RGB (1, 1, 1) is always D65 white:

@@ -5,6 +5,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::graph::plan::{Action, PackedOutput, Plan, Thumbnails, change_of, lay_out_steps};
 use crate::graph::range::SampleRange;
 use crate::graph::{Graph, Lowering, Output};
+use crate::io::PictureInfo;
 use crate::nodes::build::{Identity, Value};
 use crate::raster::{Layout, Quantisation, Wrap};
 use std::sync::Arc;
@@ -22,11 +23,12 @@ pub struct InputHeader {
     pub content: Option<Identity>,
     /// How a JPEG file rounded these very pixels.
     pub quantisation: Option<Quantisation>,
+    pub info: Arc<PictureInfo>,
 }
 
 impl From<Layout> for InputHeader {
     fn from(layout: Layout) -> Self {
-        Self { layout, scratch_bytes: 0, content: None, quantisation: None }
+        Self { layout, scratch_bytes: 0, content: None, quantisation: None, info: Arc::default() }
     }
 }
 
@@ -124,6 +126,7 @@ fn start(inputs: &[InputHeader], options: PlanOptions, keeps_numbers: bool) -> L
     (lowering.range, lowering.keeps_numbers) = (options.range, keeps_numbers);
     lowering.builder.wrap = options.wrap;
     lowering.builder.quantisations = inputs.iter().map(|it| it.quantisation).collect();
+    lowering.builder.infos = inputs.iter().map(|it| it.info.clone()).collect();
     lowering
 }
 

@@ -70,6 +70,11 @@ impl MemorySink {
     pub fn take(&self) -> Vec<Arc<Packed>> {
         std::mem::take(&mut *locked(&self.0)).into_values().flatten().collect()
     }
+
+    /// The same, for outputs that are one float each.
+    pub fn take_numbers(&self) -> Vec<f32> {
+        self.take().iter().map(|it| bytemuck::pod_read_unaligned(it.samples.bytes())).collect()
+    }
 }
 
 impl Sink for MemorySink {

@@ -9,6 +9,8 @@ pub enum Cause {
     Size,
     /// Colours in different spaces meet.
     Space,
+    /// No mistake: a script passes the picture over, and the message is its reason.
+    Skip,
     Other,
 }
 

@@ -1,6 +1,6 @@
 //! A list of diagnostics, so that one run reports every mistake in a recipe.
 
-use super::{Diagnostic, Span};
+use super::{Cause, Diagnostic, Span};
 use std::fmt;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -29,6 +29,11 @@ impl Diagnostics {
     /// Notes a failure and goes on, so that one run finds every mistake.
     pub fn note<T>(&mut self, result: Result<T, Self>) -> Option<T> {
         result.map_err(|more| self.absorb(more)).ok()
+    }
+
+    /// Why a script passed its picture over, if that is what happened.
+    pub fn skip_reason(&self) -> Option<&str> {
+        self.0.iter().find(|it| it.cause == Cause::Skip).map(|it| it.message.as_str())
     }
 
     pub fn is_full(&self) -> bool {

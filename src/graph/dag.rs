@@ -1,7 +1,7 @@
 //! The graph that both front ends build. A node can link only to earlier ones.
 
 use crate::error::{Diagnostic, Diagnostics, Span};
-use crate::io::Format;
+use crate::io::{Format, Strip};
 use crate::nodes::declare::Arg;
 use crate::nodes::{Group, Node, registry};
 use crate::raster::Depth;
@@ -83,6 +83,21 @@ pub struct OutputPreference {
     pub depth: Option<Depth>,
     /// Whether it is written as sRGB rather than in the input's own space.
     pub srgb: bool,
+    pub quality: Option<u8>,
+    pub strip: Strip,
+}
+
+impl OutputPreference {
+    /// For a result that is made from an output which had the preference `earlier`.
+    pub fn after(self, earlier: &Self) -> Self {
+        Self {
+            format: self.format.or(earlier.format),
+            depth: self.depth.or(earlier.depth.filter(|_| self.format.is_none())),
+            srgb: self.srgb || earlier.srgb,
+            quality: self.quality.or(earlier.quality),
+            strip: self.strip.max(earlier.strip),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -129,6 +144,17 @@ impl Graph {
             }
         }
         numbers
+    }
+
+    /// The first node that waits for [a survey](Node::surveyed).
+    pub fn unsurveyed(&self) -> Option<NodeIndex> {
+        let waits = |vertex: &Vertex| match &vertex.kind {
+            VertexKind::Node(node, given) => {
+                node.surveyed.is_some_and(|key| given.iter().all(|it| it.key != key))
+            }
+            VertexKind::Input(_) => false,
+        };
+        self.vertices().find(|(_, vertex)| waits(vertex)).map(|(index, _)| index)
     }
 
     pub fn vertex_count(&self) -> usize {

@@ -3,7 +3,7 @@
 
 use super::error::{damaged, guarded};
 use super::file_reader::FileReader;
-use super::metadata::{Metadata, xmp};
+use super::metadata::{Metadata, PictureInfo, xmp};
 use super::opened::{OpenedImage, ReadOptions};
 use super::{Format, orient, samples};
 use crate::color::icc::Conversion;
@@ -18,6 +18,7 @@ pub struct Header {
     pub layout: Layout,
     /// The most that `read` holds at once beside its result.
     pub scratch_bytes: usize,
+    pub info: PictureInfo,
     pub quantisation: Option<Quantisation>,
 }
 
@@ -59,7 +60,14 @@ pub fn probe(path: &Path, options: &ReadOptions) -> Result<Header> {
         layout.size = orientation.upright(layout.size);
         let copied = opened.conversion.is_some() || !orientation.is_upright();
         let scratch_bytes = opened.scratch_bytes + if copied { opened.stored.bytes() } else { 0 };
-        Ok(Header { format, layout, scratch_bytes, quantisation: opened.upright_quantisation() })
+        let info = opened.metadata.info(path);
+        Ok(Header {
+            format,
+            layout,
+            scratch_bytes,
+            info,
+            quantisation: opened.upright_quantisation(),
+        })
     })
 }
 

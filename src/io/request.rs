@@ -1,6 +1,6 @@
 //! What each format's writer is given.
 
-use super::Metadata;
+use super::metadata::{Metadata, Strip};
 use crate::raster::Packed;
 
 const DEFAULT_QUALITY: u8 = 92;
@@ -8,11 +8,15 @@ const DEFAULT_QUALITY: u8 = 92;
 #[derive(Clone, Debug, Default)]
 pub struct WriteOptions {
     pub quality: Option<u8>,
-    /// Drop EXIF, XMP and IPTC. The colour profile stays.
-    pub strip: bool,
+    pub strip: Strip,
 }
 
 impl WriteOptions {
+    /// With an output's own wishes, where these say nothing.
+    pub fn or(&self, quality: Option<u8>, strip: Strip) -> Self {
+        Self { quality: self.quality.or(quality), strip: self.strip.max(strip), ..self.clone() }
+    }
+
     pub fn quality_or_default(&self) -> u8 {
         or_default(self.quality)
     }

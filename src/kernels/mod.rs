@@ -5,14 +5,18 @@
 
 pub mod convergence;
 pub mod dct;
+pub mod distance;
 pub mod edges;
+pub mod equalize;
 pub mod fill;
 pub mod finite;
 pub mod geometry;
 pub mod glow;
 pub mod grid;
 pub mod holes;
+pub mod inpaint;
 mod lanewise;
+pub mod lettering;
 pub mod lines;
 pub mod local;
 pub mod multigrid;
@@ -24,3 +28,4 @@ pub mod statistics;
 #[cfg(test)]
 pub mod testing;
 pub mod tv;
+pub mod warp;

@@ -3,10 +3,12 @@
 
 pub mod build;
 pub mod color;
+mod compositing;
 pub mod declare;
 mod decompose;
 pub mod geometry;
 pub mod math;
+mod neighbourhood;
 mod node;
 #[cfg(test)]
 mod reach_tests;
@@ -23,7 +25,7 @@ mod prelude {
     pub use super::build::{
         Args, Builder, GpuInput, GpuTwin, Kernel, KernelInput, KernelSetup, Reach, Term, Value,
     };
-    pub use super::declare::{Arg, Axis, Kind, Param, Port};
+    pub use super::declare::{Arg, Axis, Color, Kind, Param, Port};
     pub use super::node::{Body, Group, Node};
     pub use super::transparency::without_hidden_colour;
     pub use crate::color::Space;

@@ -1,7 +1,7 @@
 //! The declaration of a node.
 
 use super::build::{Args, Builder, Kernel, Term, Value};
-use super::declare::{Extras, Key, Param, Port, Signature};
+use super::declare::{Arg, Extras, Key, Param, Port, Signature};
 use super::transparency::without_hidden_colour;
 use crate::error::Diagnostic;
 
@@ -14,6 +14,9 @@ pub enum Group {
     Statistics,
     Color,
     Geometry,
+    Compositing,
+    Neighbourhood,
+    Bracket,
 }
 
 impl Group {
@@ -26,6 +29,9 @@ impl Group {
             Self::Statistics => "Statistics",
             Self::Color => "Colour",
             Self::Geometry => "Geometry",
+            Self::Compositing => "Compositing",
+            Self::Neighbourhood => "Neighbourhood",
+            Self::Bracket => "Brackets",
         }
     }
 }
@@ -57,6 +63,9 @@ pub struct Node {
     pub extras: Extras,
     /// For a statistic, the names of its parts: further numbers, which are held along with it.
     pub measures: &'static [&'static str],
+    /// A list parameter that shapes the plan but depends on the pixels. Where it is not given, the
+    /// node's parts are its numbers, and a job measures them before it is planned.
+    pub surveyed: Option<&'static str>,
     pub body: Body,
 }
 
@@ -72,6 +81,7 @@ impl Node {
         params: &[],
         extras: Extras::None,
         measures: &[],
+        surveyed: None,
         body: Body::Build(|_, args| Ok(args.image().clone())),
     };
 
@@ -86,6 +96,19 @@ impl Node {
     /// What the key `name` is. `smoother` is the node that this one's `smoother` names, if any.
     pub fn key(&self, name: &str, smoother: Option<&Self>) -> Result<Key, Diagnostic> {
         self.signature().key(name, smoother.map(Self::signature))
+    }
+
+    /// Uses the node inside another, with `image` at its first port. The settings must be valid.
+    pub fn apply<const N: usize>(
+        &self,
+        builder: &mut Builder,
+        image: &Value,
+        settings: [(&str, Arg<Value>); N],
+    ) -> Result<Value, Diagnostic> {
+        let given = [(self.ports[0].name, Arg::Link(image.clone()))].into_iter().chain(settings);
+        let given = given.map(|(name, arg)| (name.to_owned(), arg)).collect();
+        let args = Args::new(builder, self.signature(), None, given)?;
+        self.lower(builder, &args)
     }
 
     /// Turns one use of the node into terms and kernel calls.

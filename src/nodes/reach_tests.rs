@@ -22,6 +22,14 @@ const CALLS: &[(&str, &str)] = &[
     ("assign", r#"a.assign("data")"#),
     ("channel", r#"a.channel("R")"#),
     ("colorspace", r#"a.colorspace("lab")"#),
+    ("constant", "a.constant()"),
+    ("convolve", "a.convolve([[1, 2, 0], [0, -1, 3]])"),
+    ("lut", r#"a.lut("tests/product/warm.cube")"#),
+    ("overlay", "a.overlay(a.flip(), #{ size: 40 })"),
+    ("pad", "a.pad(3)"),
+    ("ramp", "a * a.ramp()"),
+    ("text", r#"a.text("x")"#),
+    ("trim", "a.trim(#{ box: [1, 2, 30, 20] })"),
     ("crop", "a.crop(#{ x: 3, y: 2 })"),
     ("curve", "a.curve(#{ points: [[0, 0], [0.3, 0.5], [1, 1]] })"),
     ("expr", r#"a.expr("image * x")"#),
@@ -123,7 +131,7 @@ fn keeps_within(plan: &Plan, reach: Reach) -> bool {
     let (moved, size) = (affected(plan, |_| 0.0, 1e-6), plan.outputs[0].size);
     [0, 1].into_iter().all(|axis| {
         let places = || moved.iter().map(|at| at[axis]);
-        if size == SIZE {
+        if plan.changes[0].keeps_geometry() {
             return places().all(|place| place.abs_diff(CHANGED[axis]) <= radius);
         }
         // Where the geometry changes, only the spread can be checked.
@@ -131,7 +139,7 @@ fn keeps_within(plan: &Plan, reach: Reach) -> bool {
         places()
             .max()
             .zip(places().min())
-            .is_some_and(|(last, first)| last - first < (2 * radius + 1) * scale)
+            .is_none_or(|(last, first)| last - first < (2 * radius + 1) * scale)
     })
 }
 

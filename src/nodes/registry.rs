@@ -1,7 +1,7 @@
 //! The list of all nodes, in the order of the reference.
 
 use super::node::Node;
-use super::{color, decompose, geometry, math, repair, statistics};
+use super::{color, compositing, decompose, geometry, math, neighbourhood, repair, statistics};
 
 use std::sync::LazyLock;
 
@@ -49,8 +49,27 @@ static OTHERS: &[&Node] = &[
     &color::channels::CHANNEL,
     &color::channels::SET_CHANNEL,
     &color::channels::MERGE,
+    &color::adjust::EXPOSURE,
+    &color::white_balance::NODE,
+    &color::adjust::SATURATION,
+    &color::adjust::LEVELS,
+    &color::equalize::NODE,
+    &color::lut::NODE,
     &geometry::resize::NODE,
     &geometry::crop::NODE,
+    &geometry::rotate::ROTATE,
+    &geometry::rotate::FLIP,
+    &geometry::pad::NODE,
+    &geometry::trim::NODE,
+    &compositing::overlay::NODE,
+    &compositing::text::NODE,
+    &compositing::sources::CONSTANT,
+    &compositing::sources::RAMP,
+    &neighbourhood::convolve::NODE,
+    &neighbourhood::morphology::DILATE,
+    &neighbourhood::morphology::ERODE,
+    &neighbourhood::masks::DISTANCE,
+    &neighbourhood::masks::INPAINT,
 ];
 
 /// Takes either spelling of colour.
@@ -81,4 +100,15 @@ mod tests {
             }
         }
     }
+}
+
+/// Whether version 0.1.0 had it. A later node gives way to a user's own recipe of the same name,
+/// so that a new node never changes what an existing recipe means.
+pub fn is_original(node: &Node) -> bool {
+    const NAMES: &str = "wls fast_wls fast_wtv tv irls irl1 bilateral_solver shrinkage l0 l1_l0 \
+        gaussian bilateral guided domain_transform median rolling_guidance local_laplacian smooth \
+        decompose recombine add subtract multiply divide min max pow log exp abs clamp threshold \
+        sigmoid curve mix blend gradient expr mean minimum maximum percentile colorspace assign \
+        luminance channel set_channel merge resize crop";
+    NAMES.split(' ').any(|name| name == node.name)
 }

@@ -1,12 +1,14 @@
 //! A graph being put together from a recipe and the recipes that it calls.
 
-use super::library::{Body, Definition, Library};
+use super::library::{Body, Callee, Definition, Library};
 use super::yaml::Document;
 use super::{Input, Interface};
 use crate::error::{Diagnostic, Diagnostics, SourceText, Span};
 use crate::graph::{Binding, Graph, Link, Lowering, MOST_NODES, Output};
-use crate::nodes::declare::Arg;
-use crate::nodes::registry;
+use crate::nodes::declare::{Arg, Kind};
+use crate::nodes::{Node, registry};
+use std::collections::VecDeque;
+use std::path::Path;
 use std::sync::Arc;
 
 const DEEPEST: usize = 32;
@@ -19,6 +21,8 @@ pub struct FrontEnds {
     pub instantiate_yaml: fn(&mut Assembly, &Document, &Invocation) -> Outputs,
     pub instantiate_script: fn(&mut Assembly, Invocation) -> Outputs,
     pub discover_script: fn(&Assembly) -> Result<Interface, Diagnostics>,
+    pub instantiate_chain: fn(&mut Assembly, &[(String, Callee)], Invocation) -> Outputs,
+    pub discover_chain: fn(&Assembly, &[(String, Callee)]) -> Result<Interface, Diagnostics>,
 }
 
 #[derive(Clone)]
@@ -33,6 +37,10 @@ pub struct Assembly {
     pub printed: Vec<String>,
     /// The recipes being built, outermost first.
     pub callers: Vec<Arc<Definition>>,
+    /// What the user set, and so the files outside a recipe's folder that may be read.
+    pub settings: Arc<[Binding]>,
+    /// The numbers for the next nodes that wait for a survey.
+    pub surveys: VecDeque<Vec<f64>>,
     calls: usize,
     front_ends: FrontEnds,
 }
@@ -55,6 +63,8 @@ impl Assembly {
             sources: Vec::new(),
             printed: Vec::new(),
             callers: Vec::new(),
+            settings: Arc::default(),
+            surveys: VecDeque::new(),
             calls: 0,
             front_ends,
         }
@@ -62,7 +72,11 @@ impl Assembly {
 
     /// An empty assembly for trying a recipe out, which still sees cycles through its callers.
     pub fn for_trial(&self) -> Self {
-        Self { callers: self.callers.clone(), ..Self::new(self.library.clone(), self.front_ends) }
+        Self {
+            callers: self.callers.clone(),
+            settings: self.settings.clone(),
+            ..Self::new(self.library.clone(), self.front_ends)
+        }
     }
 
     /// Notes that `definition` is being built, until its caller pops it from `callers`.
@@ -110,6 +124,7 @@ impl Assembly {
         if definition.interface.get().is_none() {
             let found = match &definition.body {
                 Body::Yaml(document) => Ok(document.interface.clone()),
+                Body::Chain(parts) => (self.front_ends.discover_chain)(self, parts),
                 Body::Script(_) => {
                     let mut trial = self.for_trial();
                     trial.enter(definition, span)?;
@@ -128,8 +143,14 @@ impl Assembly {
         mut invocation: Invocation,
     ) -> Result<Vec<Output>, Diagnostics> {
         let (name, span) = (&definition.name, invocation.span);
+        if let Body::Chain(parts) = &definition.body {
+            return (self.front_ends.instantiate_chain)(self, parts, invocation);
+        }
         let interface = self.interface(definition, span)?;
         interface.accept(name, &mut invocation.given)?;
+        self.load_files(&mut invocation.given, |key| {
+            interface.param(key).is_some_and(|it| it.kind == Kind::File)
+        })?;
         let inputs = interface
             .inputs
             .iter()
@@ -158,10 +179,51 @@ impl Assembly {
         self.enter(definition, span)?;
         let outputs = match &definition.body {
             Body::Yaml(document) => (self.front_ends.instantiate_yaml)(self, document, &invocation),
-            Body::Script(_) => (self.front_ends.instantiate_script)(self, invocation),
+            _ => (self.front_ends.instantiate_script)(self, invocation),
         };
         self.callers.pop();
         outputs
+    }
+
+    /// Adds a node, with the files that it names and the numbers of its survey.
+    pub fn add_node(
+        &mut self,
+        name: &str,
+        node: &'static Node,
+        mut given: Vec<Binding>,
+        span: Option<&Span>,
+    ) -> Result<Link, Diagnostics> {
+        self.load_files(&mut given, |key| node.param(key).is_some_and(|it| it.kind == Kind::File))?;
+        if let Some(key) = node.surveyed.filter(|&key| given.iter().all(|it| it.key != key))
+            && let Some(numbers) = self.surveys.pop_front()
+        {
+            given.push(Binding::new(
+                key,
+                Arg::List(numbers.into_iter().map(Arg::Number).collect()),
+                span,
+            ));
+        }
+        self.graph.add_node(name, node, given, span)
+    }
+
+    fn load_files(
+        &self,
+        given: &mut [Binding],
+        is_file: impl Fn(&str) -> bool,
+    ) -> Result<(), Diagnostics> {
+        for Binding { key, value, span, .. } in given.iter_mut().filter(|it| is_file(&it.key)) {
+            let Arg::Text(name) = &*value else { continue };
+            if !name.trim().is_empty() {
+                let author =
+                    span.as_ref().and_then(|span| self.library.definition_of(&span.source));
+                let folder = author.as_deref().map_or(Path::new(""), Definition::folder);
+                let file = self.library.assets.load(name.trim(), folder, &self.settings);
+                *value = Arg::File(
+                    file.map_err(|diagnostic| Diagnostics::one(diagnostic.at(key), &*span))?,
+                );
+            }
+        }
+        Ok(())
     }
 
     /// What an input stands for inside its recipe; nothing if it is optional and left out.
@@ -171,6 +233,14 @@ impl Assembly {
         given: Option<&Arg<Link>>,
     ) -> Result<Option<Arg<Link>>, Diagnostics> {
         match given {
+            Some(pictures) if input.list => {
+                let single = Input { list: false, ..input.clone() };
+                let items = pictures
+                    .items()
+                    .iter()
+                    .filter_map(|item| self.bind_input(&single, Some(item)).transpose());
+                Ok(Some(Arg::List(items.collect::<Result<_, _>>()?)))
+            }
             Some(Arg::Link(link)) if input.data => {
                 let (assign, name) = (
                     registry::find("assign").expect("a node"),

@@ -16,6 +16,7 @@ pub static FILES: &[(&str, &str)] = embed![
     "graphs" / "convert.yaml",
     "graphs" / "deblock.yaml",
     "graphs" / "deblock_l0.yaml",
+    "scripts" / "dehaze.rhai",
     "graphs" / "denoise.yaml",
     "graphs" / "denoise_l0.yaml",
     "scripts" / "detexture.rhai",
@@ -23,14 +24,17 @@ pub static FILES: &[(&str, &str)] = embed![
     "scripts" / "edges.rhai",
     "graphs" / "enhance.yaml",
     "scripts" / "exaggerate.rhai",
+    "graphs" / "flash.yaml",
     "graphs" / "flatten.yaml",
     "scripts" / "layers.rhai",
     "scripts" / "refine_depth.rhai",
     "graphs" / "refine_mask.yaml",
     "graphs" / "restyle.yaml",
+    "graphs" / "sharpen.yaml",
     "scripts" / "tone.rhai",
     "scripts" / "tonemap.rhai",
     "scripts" / "tonemap_farbman.rhai",
+    "scripts" / "web.rhai",
 ];
 
 /// Scripts that also answer to `NAME.yaml`, since a release had them under that name.

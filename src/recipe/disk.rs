@@ -9,6 +9,9 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+/// A `.cube` file of 129 entries a side has about 60 MiB.
+const LARGEST_ASSET: u64 = 128 << 20;
+
 pub struct Disk {
     pub(super) search_path: Vec<PathBuf>,
     is_frozen: bool,
@@ -20,6 +23,7 @@ struct Seen {
     /// Each path that was asked for, and the file that it led to.
     names: BTreeMap<PathBuf, PathBuf>,
     texts: BTreeMap<PathBuf, String>,
+    assets: BTreeMap<PathBuf, Arc<[u8]>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -27,6 +31,9 @@ pub struct FrozenFiles {
     search_path: Vec<OsText>,
     names: Vec<(OsText, OsText)>,
     texts: Vec<(OsText, String)>,
+    /// In hexadecimal.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    assets: Vec<(OsText, String)>,
 }
 
 impl Disk {
@@ -41,17 +48,26 @@ impl Disk {
         let seen = Seen {
             names: snapshot.names.iter().map(|(name, real)| (name.path(), real.path())).collect(),
             texts: snapshot.texts.iter().map(|(real, text)| (real.path(), text.clone())).collect(),
+            assets: snapshot
+                .assets
+                .iter()
+                .filter_map(|(real, digits)| Some((real.path(), hex::decode(digits).ok()?.into())))
+                .collect(),
         };
         let search_path = snapshot.search_path.iter().map(OsText::path).collect();
         Arc::new(Self { search_path, is_frozen: true, seen: Mutex::new(seen) })
     }
 
     pub fn snapshot(&self) -> FrozenFiles {
-        let Seen { names, texts } = &*self.seen();
+        let Seen { names, texts, assets } = &*self.seen();
         FrozenFiles {
             search_path: self.search_path.iter().map(OsText::of).collect(),
             names: names.iter().map(|(name, real)| (OsText::of(name), OsText::of(real))).collect(),
             texts: texts.iter().map(|(real, text)| (OsText::of(real), text.clone())).collect(),
+            assets: assets
+                .iter()
+                .map(|(real, bytes)| (OsText::of(real), hex::encode(bytes)))
+                .collect(),
         }
     }
 
@@ -83,10 +99,31 @@ impl Disk {
         }
         match self.seen().texts.get(&real) {
             Some(text) => Ok(Arc::new(SourceText { name, text: text.clone() })),
-            None => {
-                Err(Diagnostic::new(format!("{name} could not be read when this was submitted"))
-                    .help("submit it again"))
-            }
+            None => Err(not_frozen(path)),
         }
     }
+
+    pub(super) fn read_asset(&self, path: &Path) -> Result<Arc<[u8]>, Diagnostic> {
+        let (real, name) = (self.real(path), path.display());
+        if self.is_frozen {
+            return self.seen().assets.get(&real).cloned().ok_or_else(|| not_frozen(path));
+        }
+        let unreadable =
+            |error| Diagnostic::new(format!("cannot read {name}: {error}")).help("check the path");
+        // Asked first, since opening a pipe waits for its writer.
+        let file = path.metadata().map_err(unreadable)?;
+        if !file.is_file() || file.len() > LARGEST_ASSET {
+            let message =
+                format!("{name} is not an ordinary file of at most {} MiB", LARGEST_ASSET >> 20);
+            return Err(Diagnostic::new(message).help("name a smaller one"));
+        }
+        let bytes: Arc<[u8]> = std::fs::read(path).map_err(unreadable)?.into();
+        self.seen().assets.insert(real, bytes.clone());
+        Ok(bytes)
+    }
+}
+
+fn not_frozen(path: &Path) -> Diagnostic {
+    let message = format!("{} could not be read when this was submitted", path.display());
+    Diagnostic::new(message).help("submit it again")
 }

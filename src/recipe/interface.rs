@@ -2,7 +2,7 @@
 
 use crate::error::{Diagnostic, Diagnostics};
 use crate::graph::{Binding, Link, OutputPreference};
-use crate::io::Format;
+use crate::io::{Format, Strip};
 use crate::nodes::declare::{Arg, Axis, Key, Kind, Port};
 use crate::nodes::registry;
 use crate::raster::Depth;
@@ -26,6 +26,8 @@ pub struct Input {
     pub optional: bool,
     /// Whether its samples are plain data, which nothing converts.
     pub data: bool,
+    /// Whether it takes several pictures, as `--group` gives.
+    pub list: bool,
     /// A number that stands for it when it is not given.
     pub default: Option<f64>,
     /// Where in its recipe's text it is declared, in bytes.
@@ -91,7 +93,7 @@ fn number(key: &str, value: &Arg<Link>) -> Result<f64, Diagnostic> {
 }
 
 impl Input {
-    pub const OPTIONS: [&str; 4] = ["help", "optional", "data", "default"];
+    pub const OPTIONS: [&str; 5] = ["help", "optional", "data", "default", "list"];
 
     pub fn declare(name: &str, options: &[Binding]) -> Result<Self, Diagnostics> {
         let mut input = Self { name: name.into(), ..Self::default() };
@@ -100,6 +102,7 @@ impl Input {
                 "help" => input.help = value.to_string(),
                 "optional" => input.optional = flag(key, value)?,
                 "data" => input.data = flag(key, value)?,
+                "list" => input.list = flag(key, value)?,
                 "default" => input.default = Some(number(key, value)?),
                 _ => return Err(Diagnostic::unknown("key of an input:", key, Self::OPTIONS)),
             }
@@ -111,7 +114,8 @@ impl Input {
 
 impl Parameter {
     pub const OPTIONS: [&str; 6] = ["default", "min", "max", "help", "type", "choices"];
-    pub const TYPES: &[&str] = &["number", "integer", "length", "flag", "text", "list", "smoother"];
+    pub const TYPES: &[&str] =
+        &["number", "integer", "length", "flag", "text", "list", "smoother", "file", "color"];
 
     pub fn declare(name: &str, options: &[Binding]) -> Result<Self, Diagnostics> {
         let (mut min, mut max) = Kind::UNBOUNDED.into_inner();
@@ -151,6 +155,8 @@ impl Parameter {
             "flag" => Kind::Flag,
             "list" => Kind::List,
             "text" => Kind::Text,
+            "file" => Kind::File,
+            "color" => Kind::Color,
             "smoother" => {
                 choices = registry::SMOOTHERS.iter().map(|node| node.name.into()).collect();
                 Kind::Text
@@ -202,7 +208,7 @@ impl Parameter {
     }
 }
 
-pub const OUTPUT_OPTIONS: [&str; 4] = ["help", "format", "depth", "space"];
+pub const OUTPUT_OPTIONS: [&str; 6] = ["help", "format", "depth", "space", "quality", "strip"];
 
 pub fn preference(options: &[Binding]) -> Result<OutputPreference, Diagnostics> {
     let mut preference = OutputPreference::default();
@@ -223,6 +229,17 @@ pub fn preference(options: &[Binding]) -> Result<OutputPreference, Diagnostics> 
             }
             "space" if text == "srgb" || text == "input" => preference.srgb = text == "srgb",
             "space" => return Err(unknown(&["input", "srgb"])),
+            "quality" => {
+                preference.quality = Some(number(
+                    key,
+                    &Kind::Integer(1.0..=100.0).accept(key, value.clone())?,
+                )? as u8);
+            }
+            "strip" if text == "location" => preference.strip = Strip::Location,
+            "strip" => {
+                let all = flag(key, value).map_err(|_| unknown(&["true", "false", "location"]))?;
+                preference.strip = if all { Strip::All } else { Strip::Nothing };
+            }
             _ => return Err(Diagnostic::unknown("key of an output:", key, OUTPUT_OPTIONS)),
         }
         Ok(())
@@ -230,13 +247,19 @@ pub fn preference(options: &[Binding]) -> Result<OutputPreference, Diagnostics> 
     Ok(preference)
 }
 
+/// In a chain, `fine` also finds `enhance.fine`.
+fn find<'a, T>(items: &'a [T], name: &str, name_of: fn(&T) -> &String) -> Option<&'a T> {
+    let is_short_for = |item: &&T| name_of(item).rsplit_once('.').is_some_and(|it| it.1 == name);
+    items.iter().find(|item| name_of(item) == name).or_else(|| items.iter().find(is_short_for))
+}
+
 impl Interface {
     pub fn input(&self, name: &str) -> Option<&Input> {
-        self.inputs.iter().find(|input| input.name == name)
+        find(&self.inputs, name, |input| &input.name)
     }
 
     pub fn param(&self, name: &str) -> Option<&Parameter> {
-        self.params.iter().find(|param| param.name == name)
+        find(&self.params, name, |param| &param.name)
     }
 
     /// Checks a caller's bindings, and reads their text as the declared kinds.
@@ -245,6 +268,9 @@ impl Interface {
         for Binding { key, value, key_span, span } in given {
             let accepted = match (self.param(key), self.input(key)) {
                 (Some(param), _) => param.accept(value.clone()),
+                (_, Some(Input { list: true, .. })) => {
+                    Kind::ANY_NUMBER.accept_each(key, value.clone())
+                }
                 (_, Some(_)) => Key::Port(&Port::IMAGE).accept(key, value.clone()),
                 _ => {
                     let params = self.params.iter().map(|param| &param.name);

@@ -1,5 +1,6 @@
 //! Finds recipes, by path, then on `SELVEDGE_PATH`, then built in, and reads each once.
 
+use super::assets::Assets;
 use super::script::compile::compile;
 use super::{Disk, Interface, builtin, text, yaml};
 use crate::error::{Diagnostic, Diagnostics, SourceText, Span};
@@ -10,9 +11,13 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 const EXTENSIONS: [&str; 3] = ["yaml", "yml", "rhai"];
 
+const LONGEST_CHAIN: usize = 32;
+
 pub enum Body {
     Yaml(yaml::Document),
     Script(rhai::AST),
+    /// Each part with the label that its parameters go by.
+    Chain(Vec<(String, Callee)>),
 }
 
 pub struct Definition {
@@ -34,10 +39,25 @@ pub enum Callee {
 
 pub struct Library {
     disk: Arc<Disk>,
+    pub assets: Assets,
     loaded: Mutex<HashMap<PathBuf, Arc<Definition>>>,
 }
 
+impl Callee {
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Node(node) => node.name,
+            Self::Recipe(definition) => &definition.name,
+        }
+    }
+}
+
 impl Definition {
+    /// Where its relative paths start.
+    pub fn folder(&self) -> &Path {
+        self.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""))
+    }
+
     /// The source's name says which language it is in.
     pub fn parse(source: Arc<SourceText>, path: Option<PathBuf>) -> Result<Arc<Self>, Diagnostics> {
         let file = Path::new(&source.name);
@@ -54,13 +74,17 @@ fn extension(path: &Path) -> Option<String> {
     Some(path.extension()?.to_str()?.to_lowercase())
 }
 
+fn is_path(name: &str) -> bool {
+    name.contains(['/', '\\']) || is_recipe_file(Path::new(name))
+}
+
 fn is_recipe_file(path: &Path) -> bool {
     extension(path).is_some_and(|extension| EXTENSIONS.contains(&extension.as_str()))
 }
 
 impl Library {
     pub fn new(disk: Arc<Disk>) -> Self {
-        Self { disk, loaded: Mutex::default() }
+        Self { assets: Assets::new(disk.clone()), disk, loaded: Mutex::default() }
     }
 
     pub fn from_environment() -> Self {
@@ -108,11 +132,62 @@ impl Library {
         caller: Option<&Definition>,
         span: Option<&Span>,
     ) -> Result<Callee, Diagnostics> {
-        if let Some(node) = registry::find(name) {
+        if name.contains(crate::io::text::ISOLATES) {
+            return Err(Diagnostics::one(
+                Diagnostic::new("text from a picture's metadata cannot name a recipe"),
+                span,
+            ));
+        }
+        let is_own = || self.file(name, false, &EXTENSIONS, caller).is_some();
+        if let Some(node) =
+            registry::find(name).filter(|node| registry::is_original(node) || !is_own())
+        {
             return Ok(Callee::Node(node));
         }
-        let is_path = name.contains(['/', '\\']) || is_recipe_file(Path::new(name));
-        self.find(name, is_path, &EXTENSIONS, caller, span).map(Callee::Recipe)
+        if name.contains('+') && self.file(name, is_path(name), &EXTENSIONS, caller).is_none() {
+            return self.chain(name, caller, span);
+        }
+        self.find(name, is_path(name), &EXTENSIONS, caller, span).map(Callee::Recipe)
+    }
+
+    /// `a+b+c`. A part may itself be a file with `+` in its path.
+    fn chain(
+        &self,
+        name: &str,
+        caller: Option<&Definition>,
+        span: Option<&Span>,
+    ) -> Result<Callee, Diagnostics> {
+        let mut words: &[&str] = &name.split('+').map(str::trim).collect::<Vec<_>>();
+        if words.len() > LONGEST_CHAIN || words.contains(&"") {
+            let help = format!("join 2 to {LONGEST_CHAIN} names with `+`, as in `denoise+enhance`");
+            return Err(Diagnostics::one(
+                Diagnostic::new(format!("`{name}` is no chain")).help(help),
+                span,
+            ));
+        }
+        let mut parts: Vec<(String, Callee)> = Vec::new();
+        while !words.is_empty() {
+            let is_file =
+                |name: String| self.file(&name, is_path(&name), &EXTENSIONS, caller).is_some();
+            let len =
+                (2..=words.len()).rev().find(|&len| is_file(words[..len].join("+"))).unwrap_or(1);
+            let callee = self.resolve(&words[..len].join("+"), caller, span)?;
+            let plain = callee.name().replace(['.', '/'], "_");
+            let mut labels =
+                (1..).map(|n| if n == 1 { plain.clone() } else { format!("{plain}{n}") });
+            let label = labels.find(|label| parts.iter().all(|part| part.0 != *label));
+            parts.push((label.expect("some number is free"), callee));
+            words = &words[len..];
+        }
+        let source = Arc::new(SourceText { name: name.into(), text: name.into() });
+        let (name, body) = (name.into(), Body::Chain(parts));
+        Ok(Callee::Recipe(Arc::new(Definition {
+            name,
+            source,
+            path: None,
+            body,
+            interface: OnceLock::new(),
+        })))
     }
 
     /// A script that `caller` imports, whose extension may be left out.
@@ -125,18 +200,17 @@ impl Library {
         self.find(name, true, &["rhai"], caller, span)
     }
 
-    fn find(
+    fn file(
         &self,
         name: &str,
         is_path: bool,
         extensions: &[&str],
         caller: Option<&Definition>,
-        span: Option<&Span>,
-    ) -> Result<Arc<Definition>, Diagnostics> {
+    ) -> Option<PathBuf> {
         let own_path = caller.and_then(|caller| caller.path.as_deref());
         let is_built_in =
             caller.is_some_and(|c| c.path.is_none() && builtin::find(&c.source.name).is_some());
-        let own_folder = own_path.and_then(Path::parent).unwrap_or(Path::new(""));
+        let own_folder = caller.map_or(Path::new(""), Definition::folder);
         let folders = is_path
             .then_some(own_folder)
             .into_iter()
@@ -155,7 +229,18 @@ impl Library {
                 && self.disk.has(path, Path::is_file)
                 && (is_path || Some(&**path) != own_path)
         };
-        if let Some(path) = candidates.find(usable) {
+        candidates.find(usable)
+    }
+
+    fn find(
+        &self,
+        name: &str,
+        is_path: bool,
+        extensions: &[&str],
+        caller: Option<&Definition>,
+        span: Option<&Span>,
+    ) -> Result<Arc<Definition>, Diagnostics> {
+        if let Some(path) = self.file(name, is_path, extensions, caller) {
             return self.load_for_recipe(&path.components().collect::<PathBuf>(), span);
         }
         if let Some((file, text)) = builtin::find(name) {
@@ -165,7 +250,7 @@ impl Library {
         let diagnostic = match is_path {
             true => Diagnostic::new(format!(
                 "there is no recipe file {}",
-                own_folder.join(name).display()
+                caller.map_or(Path::new(""), Definition::folder).join(name).display()
             ))
             .help(format!(
                 "a recipe ends in .{}, and is also sought on SELVEDGE_PATH",
@@ -227,9 +312,13 @@ impl Library {
         loaded.values().find(|definition| Arc::ptr_eq(&definition.source, source)).cloned()
     }
 
-    /// Every recipe file read so far.
+    /// Every file read so far.
     pub fn files(&self) -> Vec<PathBuf> {
         let loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
-        loaded.values().filter_map(|definition| definition.path.clone()).collect()
+        loaded
+            .values()
+            .filter_map(|definition| definition.path.clone())
+            .chain(self.assets.files())
+            .collect()
     }
 }

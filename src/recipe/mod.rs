@@ -1,7 +1,9 @@
 //! Recipes: finding them, and the YAML and Rhai front ends that turn them into a graph.
 
 mod assembly;
+mod assets;
 pub mod builtin;
+mod chain;
 mod disk;
 mod interface;
 mod library;

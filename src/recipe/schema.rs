@@ -34,7 +34,7 @@ pub fn schema() -> Value {
             "version": {"const": 1},
             "description": text,
             "inputs": section(json!(["string", "null"]), json!({
-                "help": text, "optional": flag, "data": flag, "default": number,
+                "help": text, "optional": flag, "data": flag, "list": flag, "default": number,
             })),
             "params": section(json!(["number", "string", "boolean", "array"]), json!({
                 "default": {}, "min": number, "max": number, "help": text,
@@ -49,6 +49,8 @@ pub fn schema() -> Value {
             "outputs": section(json!("string"), json!({
                 "from": text, "help": text, "format": {"enum": Format::extensions()},
                 "depth": {"enum": [8, 16, "8", "16", "half", "float"]}, "space": {"enum": ["input", "srgb"]},
+                "quality": number,
+                "strip": {"type": ["boolean", "string"]},
             })),
         },
     })
@@ -103,9 +105,10 @@ fn property(param: &Parameter) -> Value {
     let mut property = match &param.kind {
         Kind::Choice(choices) => choice(json!(choices)),
         Kind::Text if !param.choices.is_empty() => choice(json!(param.choices)),
-        Kind::Text => json!({"type": ["string", "number"]}),
+        Kind::Text | Kind::Caption => json!({"type": ["string", "number", "boolean"]}),
+        Kind::File => json!({"type": "string"}),
         Kind::Flag => json!({"type": ["boolean", "string"]}),
-        Kind::List => json!({"type": ["array", "number", "string"]}),
+        Kind::List | Kind::Color => json!({"type": ["array", "number", "string"]}),
         Kind::Integer(range) => {
             json!({"type": ["integer", "string"], "minimum": range.start(), "maximum": range.end()})
         }

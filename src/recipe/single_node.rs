@@ -10,6 +10,7 @@ pub fn interface(node: &Node, smoother: Option<&Node>) -> Interface {
         name: port.name.into(),
         help: port.help.into(),
         optional: !port.required && index > 0,
+        list: port.list,
         ..Input::default()
     });
     let params = node.params.iter().map(|param| Parameter {

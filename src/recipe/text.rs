@@ -1,7 +1,7 @@
 //! Reads a recipe's text as editors save it.
 
 use crate::error::{Diagnostic, SourceText};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
@@ -17,15 +17,7 @@ pub fn read(path: &Path) -> Result<Arc<SourceText>, Diagnostic> {
 }
 
 pub fn decode(name: &str, bytes: &[u8]) -> Result<Arc<SourceText>, Diagnostic> {
-    let encoding = match (Encoding::for_bom(bytes), bytes) {
-        (Some((marked, _)), _) => marked,
-        (_, [0, 1..=127, ..]) => UTF_16BE,
-        (_, [1..=127, 0, ..]) => UTF_16LE,
-        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        // The wrong code page can only garble comments and help: all else is ASCII.
-        _ => WINDOWS_1252,
-    };
-    let text = encoding.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n");
+    let text = crate::io::text::decode(bytes);
     if bytes.len() > LONGEST || text.contains('\0') {
         return Err(Diagnostic::new(format!(
             "{name} is not text of at most {} MiB",
@@ -33,7 +25,6 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<Arc<SourceText>, Diagnostic> {
         ))
         .help("the recipe comes first, then the pictures; save it as UTF-8"));
     }
-    // Bytes that a code page leaves undefined, and the end-of-file mark of DOS.
-    let text = text.replace(|c| matches!(c, '\u{7f}'..='\u{a0}' | '\u{1a}'), " ");
+
     Ok(Arc::new(SourceText { name: name.into(), text }))
 }

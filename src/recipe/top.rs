@@ -1,13 +1,14 @@
 //! The recipe of a run, with its settings.
 
 use super::assembly::{Assembly, FrontEnds, Invocation};
-use super::library::{Callee, Definition, Library};
+use super::library::{Body, Callee, Definition, Library};
 use super::stand_ins::nominal_layouts;
-use super::{Disk, Interface, script, single_node, text, yaml};
+use super::{Disk, Interface, chain, script, single_node, text, yaml};
 
 use crate::error::{Cause, Diagnostic, Diagnostics, SourceText};
 use crate::graph::{Binding, Graph, Lowering, Output, VertexKind};
-use crate::nodes::declare::{Arg, Extras};
+use crate::io::{PictureInfo, Strip};
+use crate::nodes::declare::{Arg, Extras, Kind};
 use crate::raster::{Depth, Layout};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -16,6 +17,8 @@ const FRONT_ENDS: FrontEnds = FrontEnds {
     instantiate_yaml: yaml::instantiate,
     instantiate_script: script::instantiate,
     discover_script: script::discover,
+    instantiate_chain: chain::instantiate,
+    discover_chain: chain::interface,
 };
 
 #[derive(Clone)]
@@ -23,12 +26,15 @@ pub struct Recipe {
     library: Arc<Library>,
     callee: Callee,
     settings: Vec<Binding>,
+    /// The values that may name a file anywhere.
+    trusted: Vec<Binding>,
 }
 
 /// A recipe's graph for inputs of given layouts.
 pub struct BuiltGraph {
     pub graph: Graph,
     pub inputs: Vec<Layout>,
+    pub infos: Vec<Arc<PictureInfo>>,
     pub sources: Vec<Arc<SourceText>>,
     pub printed: Vec<String>,
     /// Whether a script looked at an input, so that other inputs may give another graph.
@@ -43,14 +49,19 @@ impl Recipe {
 
     pub fn open_on(disk: Arc<Disk>, name: &Path) -> Result<Self, Diagnostics> {
         let library = Arc::new(Library::new(disk));
-        Ok(Self { callee: library.open(name)?, library, settings: Vec::new() })
+        Ok(Self { callee: library.open(name)?, library, settings: Vec::new(), trusted: Vec::new() })
     }
 
     /// The extension of `file_name` says which language `text` is in.
     pub fn from_text(file_name: &str, text: &str) -> Result<Self, Diagnostics> {
         let definition = Definition::parse(text::decode(file_name, text.as_bytes())?, None)?;
         let library = Arc::new(Library::from_environment());
-        Ok(Self { callee: Callee::Recipe(definition), library, settings: Vec::new() })
+        Ok(Self {
+            callee: Callee::Recipe(definition),
+            library,
+            settings: Vec::new(),
+            trusted: Vec::new(),
+        })
     }
 
     /// Those on the search path, then those built in.
@@ -59,10 +70,7 @@ impl Recipe {
     }
 
     pub fn name(&self) -> &str {
-        match &self.callee {
-            Callee::Node(node) => node.name,
-            Callee::Recipe(definition) => &definition.name,
-        }
+        self.callee.name()
     }
 
     /// `None` for a node.
@@ -80,15 +88,30 @@ impl Recipe {
 
     /// Replaces any earlier setting of that key. It is checked when the graph is built.
     pub fn set(&mut self, setting: Binding) {
+        self.trust(setting.clone());
+        self.try_out(setting);
+    }
+
+    /// Lets a value that the user wrote name a file anywhere.
+    pub fn trust(&mut self, value: Binding) {
+        self.trusted.push(value);
+    }
+
+    /// As [`Self::set`], for a value that may name no file outside the recipe's folder.
+    pub fn try_out(&mut self, setting: Binding) {
         self.settings.retain(|earlier| earlier.key != setting.key);
         self.settings.push(setting);
     }
 
+    fn assembly(&self) -> Assembly {
+        let mut assembly = Assembly::new(self.library.clone(), FRONT_ENDS);
+        assembly.settings = self.trusted.as_slice().into();
+        assembly
+    }
+
     pub fn interface(&self) -> Result<Arc<Interface>, Diagnostics> {
         match &self.callee {
-            Callee::Recipe(definition) => {
-                Assembly::new(self.library.clone(), FRONT_ENDS).interface(definition, None)
-            }
+            Callee::Recipe(definition) => self.assembly().interface(definition, None),
             Callee::Node(node) => {
                 let smoother = Binding::smoother_of(node, &self.settings)?;
                 Ok(Arc::new(single_node::interface(node, smoother)))
@@ -98,7 +121,8 @@ impl Recipe {
 
     /// Gives each number and choice that has no value a valid one, so that all else can be checked.
     pub fn with_stand_in_settings(mut self) -> Result<Self, Diagnostics> {
-        let is_recipe = self.source().is_some();
+        let is_recipe =
+            matches!(&self.callee, Callee::Recipe(it) if !matches!(it.body, Body::Chain(_)));
         for param in
             self.interface()?.params.iter().filter(|param| is_recipe && param.default.is_none())
         {
@@ -150,10 +174,24 @@ impl Recipe {
         self.input_names(&unset.map(|input| input.name.as_str()).collect::<Vec<_>>())
     }
 
-    /// `layouts` has one for each of `names`.
+    /// For stand-ins. `layouts` has one for each of `names`.
     pub fn build(&self, names: &[String], layouts: Vec<Layout>) -> Result<BuiltGraph, Diagnostics> {
-        let mut assembly = Assembly::new(self.library.clone(), FRONT_ENDS);
+        self.build_for(names, layouts, Vec::new(), &[])
+    }
+
+    /// For real pictures. Any beyond `names` are further pictures of the main input. `surveys` has the
+    /// numbers for the first nodes that wait for one.
+    pub fn build_for(
+        &self,
+        names: &[String],
+        layouts: Vec<Layout>,
+        infos: Vec<Arc<PictureInfo>>,
+        surveys: &[Vec<f64>],
+    ) -> Result<BuiltGraph, Diagnostics> {
+        let mut assembly = self.assembly();
         assembly.lowering = Lowering::new(layouts.clone());
+        assembly.lowering.builder.infos.clone_from(&infos);
+        assembly.surveys = surveys.iter().cloned().collect();
         let mut given = self.settings.clone();
         for name in names {
             if given.iter().any(|setting| setting.key == *name) {
@@ -161,20 +199,31 @@ impl Recipe {
                     Diagnostic::new(format!("`{name}` is an input, so it cannot be set")).into()
                 );
             }
-            given.push(Binding::new(name, Arg::Link(assembly.graph.add_input(name)), None));
+            given.push(Binding::new(
+                name,
+                Arg::Link(assembly.graph.add_input(&name.replace('.', "_"))),
+                None,
+            ));
+        }
+        if layouts.len() > names.len() {
+            let main = &mut given[self.settings.len()].value;
+            let further = (2..).take(layouts.len() - names.len());
+            let further = further.map(|number| {
+                Arg::Link(assembly.graph.add_input(&format!("{}_{number}", names[0])))
+            });
+            *main = Arg::List([main.clone()].into_iter().chain(further).collect());
         }
         assembly.graph.outputs = match &self.callee {
             Callee::Recipe(recipe) => {
                 assembly.call(recipe, Invocation { prefix: "", given, span: None })?
             }
             Callee::Node(node) => {
-                let link = assembly.graph.add_node(node.name, node, given, None)?;
-                vec![Output::new("image", link)]
+                vec![Output::new("image", assembly.add_node(node.name, node, given, None)?)]
             }
         };
         let Assembly { graph, sources, printed, lowering, .. } = assembly;
         let depends_on_inputs = lowering.builder.term_count() > 0;
-        Ok(BuiltGraph { graph, inputs: layouts, sources, printed, depends_on_inputs })
+        Ok(BuiltGraph { graph, inputs: layouts, infos, sources, printed, depends_on_inputs })
     }
 
     /// Builds and checks the graph for stand-in pictures: colour, grey, and the two mixed. A
@@ -241,6 +290,16 @@ impl BuiltGraph {
                 .collect();
             keys.sort();
             keys.iter().for_each(|key| add(key));
+            for Binding { key, value, .. } in bindings {
+                match (value, node.param(key).map(|param| &param.kind)) {
+                    (Arg::File(file), _) => add(&file.hash.to_hex()),
+                    // All else that a field can show is part of a file's content.
+                    (Arg::Text(text), Some(Kind::Caption)) if text.contains('{') => {
+                        self.infos.iter().for_each(|info| add(&info.name))
+                    }
+                    _ => {}
+                }
+            }
             add(&format!(
                 "{:?}",
                 bindings
@@ -258,6 +317,10 @@ impl BuiltGraph {
                 link.parts.join("."),
                 preference.srgb
             ));
+            // Left out unless given, so that records from before these options stay current.
+            if preference.quality.is_some() || preference.strip != Strip::Nothing {
+                add(&format!("{:?} {:?}", preference.quality, preference.strip));
+            }
         }
         hasher.finalize()
     }

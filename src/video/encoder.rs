@@ -5,7 +5,7 @@ use super::rate::NANOS;
 use super::tracks::{self, Cut};
 use super::{Clip, Codec, Target, excerpt, matroska};
 use crate::error::{Error, ErrorKind, Result};
-use crate::io::{StagedFile, WriteOptions};
+use crate::io::{StagedFile, Strip, WriteOptions};
 use crate::raster::Packed;
 use std::io::Write;
 use std::sync::Arc;
@@ -52,7 +52,11 @@ impl<'a> Encoder<'a> {
                 excerpt.map(|count| excerpt::end(clip, first, count)).transpose().map_err(named)?;
             let cut = add_source(&mut call, clip, (first, end), lift);
             file.warnings.extend(tracks::carry_over(&mut call, clip, target, cut.as_ref()));
-            call.words(if options.strip { "-map_metadata -1" } else { "-map_metadata 1" });
+            call.words(if options.strip == Strip::Nothing {
+                "-map_metadata 1"
+            } else {
+                "-map_metadata -1"
+            });
         }
         picture_options(&mut call, target, options, threads);
         call.words(&format!("-fflags +bitexact -f {}", target.container.muxer))

@@ -101,6 +101,7 @@ mod tests {
         let [input, output] = ["in.jpg", "out.jpg"].map(|name| folder.path().join(name));
         std::fs::write(&input, "some content").unwrap();
         let item = Item {
+            date: Default::default(),
             path: input.clone(),
             below: "".into(),
             sniffed: None,

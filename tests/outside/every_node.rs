@@ -102,7 +102,7 @@ fn alpha_rule(device: &str) {
         check("empty pixels are lit", most(&mut empty.map(|it| it.abs())), 0.0);
 
         // Laying light over light adds them, where an opaque layer would hide the other.
-        if !case.starts_with("blend") {
+        if !["blend", "overlay", "text", "pad"].iter().any(|it| case.starts_with(it)) {
             let errors = &mut glow.iter().zip(&opaque).map(|(a, b)| worst(&a.0, &b.0));
             check("a glow is not treated as a picture", most(errors), 1e-4);
         }
@@ -135,8 +135,21 @@ fn wrapped_borders_leave_no_seam() {
                 (rig.result("plain", case), rig.result("turned", case));
             // Formulas that read a pixel's position, and changes of size, cannot be compared so.
             // Nor can nodes that sample at fixed places, or a blur that is fifty times the picture's width.
-            let incomparable =
-                ["x / ", "x == ", "crop", "noise_level", "fill_holes", "spatial: 3000"];
+            let incomparable = [
+                "x / ",
+                "x == ",
+                "crop",
+                "rotate",
+                "flip",
+                "overlay",
+                "text",
+                "ramp",
+                "trim",
+                "equalize",
+                "noise_level",
+                "fill_holes",
+                "spatial: 3000",
+            ];
             if incomparable.iter().any(|it| node.contains(it)) || ![1, WIDTH].contains(&width) {
                 return None;
             }

@@ -17,6 +17,7 @@ mod slurm;
 #[cfg(target_os = "linux")]
 mod syncing;
 mod video;
+mod vocabulary;
 
 #[cfg(target_os = "linux")]
 #[path = "../watch/http.rs"]
@@ -48,6 +49,7 @@ fn main() -> std::process::ExitCode {
         video::faults::tests(),
         video::frames::tests(),
         video::tracks::tests(),
+        vocabulary::tests(),
     ];
     let tests = modules.into_iter().flatten().collect();
     libtest_mimic::run(&libtest_mimic::Arguments::from_args(), tests).exit_code()

@@ -45,6 +45,13 @@ fn every_example_runs() {
             "samples/coffee.png",
             "cells.png",
             "panorama.exr",
+            "logo.png",
+            "drop/a.jpg",
+            "scans/a.png",
+            "dust.png",
+            "flash.jpg",
+            "bracket/1.jpg",
+            "bracket/2.jpg",
         ] {
             sandbox.save(name, &photo(60, 40, 1));
         }
@@ -52,6 +59,7 @@ fn every_example_runs() {
         sandbox
             .write("render.rhai", r#"let i = input("i"); output("beauty", i); output("Z", i.R);"#);
         sandbox.ok("run render.rhai photo.jpg -o render.exr");
+        sandbox.write("film.cube", include_str!("warm.cube"));
         for (language, body) in blocks(page) {
             let name = body
                 .lines()
@@ -72,6 +80,15 @@ fn every_example_runs() {
                 "sh" => body.replace("\\\n", " ").lines().map(String::from).collect(),
                 _ => continue,
             };
+            // A watch with no flags of its own does to the files that are there what a run does.
+            let own_flags = ["--preview", "--poll", "--done", "--events", "--settle", "--failed"];
+            let as_run = |line: String| match own_flags.iter().any(|flag| line.contains(flag))
+                || page.ends_with("watch.md")
+            {
+                true => line,
+                false => line.replace("selvedge watch", "selvedge run"),
+            };
+            let lines: Vec<_> = lines.into_iter().map(as_run).collect();
             let ends_by_itself = |line: &&String| {
                 line.starts_with("selvedge ") && !line.contains("watch") && !line.contains("gpu")
             };

@@ -257,6 +257,7 @@ fn every_recipe_takes_grey_transparent_and_tiny_pictures() {
         let name = line.split_whitespace().next().unwrap();
         let side = match name {
             "colorize" => "--input strokes=in/{stem}.png",
+            "flash" => "--input flash=in/{stem}.png",
             "restyle" | "refine_depth" | "refine_mask" => "--input guide=in/{stem}.png",
             _ => "",
         };

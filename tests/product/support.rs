@@ -202,3 +202,15 @@ pub fn spread(image: &Image, columns: std::ops::Range<usize>, channel: usize) ->
     let mean = values.iter().sum::<f32>() / values.len() as f32;
     (mean, rms(&values, &vec![mean; values.len()]))
 }
+
+/// Saves `image` as a JPEG with these XMP properties, in the prefixes `xmp`, `dc` and `exif`.
+pub fn with_xmp(sandbox: &Sandbox, name: &str, image: &Image, properties: &str) {
+    let packet = [
+        "http://ns.adobe.com/xap/1.0/\0<rdf:RDF><rdf:Description>",
+        properties,
+        "</rdf:Description></rdf:RDF>",
+    ];
+    let (packet, plain) = (packet.concat(), sandbox.save(name, image).read(name));
+    let head = [[0xff, 0xd8], [0xff, 0xe1], (packet.len() as u16 + 2).to_be_bytes()];
+    sandbox.write(name, [head.as_flattened(), packet.as_bytes(), &plain[2..]].concat());
+}

@@ -125,8 +125,14 @@ impl<'a> FrameQueue<'a> {
         let VideoJob { config, inputs, targets, .. } = self.video;
         let excerpt = inputs.numbers.map(|all| (all[all.len() - 1] - all[0]) as usize + 1);
         for target in &targets[self.encoders.len()..] {
-            let (span, options) = ((frame.nanos, excerpt), &config.request.writing);
-            self.encoders.push(Encoder::start(target, span, options, self.threads)?);
+            let preference = &self.video.outputs[self.encoders.len()].file.outputs[0].preference;
+            let options = config.request.writing.or(preference.quality, preference.strip);
+            self.encoders.push(Encoder::start(
+                target,
+                (frame.nanos, excerpt),
+                &options,
+                self.threads,
+            )?);
         }
         let mut results = frame.results.take().into_iter().enumerate();
         results.try_for_each(|(video, picture)| self.encoders[video].push(picture, frame.nanos))

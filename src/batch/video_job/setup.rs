@@ -8,8 +8,9 @@ use crate::batch::input_file::InputFile;
 use crate::batch::job::{Job, JobContext};
 use crate::batch::{Item, JobInfo};
 use crate::engine::{Engine, InputHeader, Outcome, Status};
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Graph;
+use crate::io::PictureInfo;
 use crate::raster::Layout;
 use crate::video::{Codec, Target};
 use std::ops::ControlFlow;
@@ -38,9 +39,16 @@ impl<'a> VideoJob<'a> {
     ) -> Result<ControlFlow<Outcome, Self>> {
         let (request, mut inputs) = (&config.request, VideoInputs::new(config, item)?);
         let stand_in = |layout: &Layout| {
-            let header = InputHeader { scratch_bytes: layout.bytes(), ..layout.clone().into() };
+            let info = PictureInfo::named(&item.path).into();
+            let header =
+                InputHeader { scratch_bytes: layout.bytes(), info, ..layout.clone().into() };
             InputFile { path: item.path.clone(), header, content: None, decoded: None }
         };
+        if config.build(inputs.layouts.clone())?.graph.unsurveyed().is_some() {
+            let message =
+                "a node such as `trim` would give each frame a size of its own; use `crop`";
+            return Err(Error::new(ErrorKind::Invalid, message));
+        }
         let jobs = inputs.expected_frames().max(1);
         let context = JobContext { config, engine, held: &HeldStatistics::default(), jobs };
         let mut job = Job::new(context, item, inputs.layouts.iter().map(stand_in).collect(), info)?;

@@ -5,7 +5,7 @@ use crate::engine::memory;
 use crate::error::Diagnostics;
 use crate::graph::Binding;
 use crate::graph::range::SampleRange;
-use crate::io::{ReadOptions, WriteOptions, ascii_cut};
+use crate::io::{ReadOptions, Strip, WriteOptions, ascii_cut};
 use crate::nodes::declare::Arg;
 use crate::raster::{Depth, Wrap};
 use crate::recipe::{Disk, Recipe, preset};
@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 #[derive(Args)]
 pub struct RecipeArguments {
-    /// A .yaml or .rhai file, a recipe's name, or a node's name
+    /// A .yaml or .rhai file, a recipe's or a node's name, or several joined by +
     pub recipe: PathBuf,
     /// Set a parameter
     #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
@@ -42,7 +42,7 @@ pub struct RunArguments {
     /// Files, folders, globs, or sequences such as shot.####.exr
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
-    /// A file, a folder ending in /, or a template with {stem}, {ext}, {dir}, {output} and ####
+    /// A file, a folder ending in /, or a template with {stem}, {ext}, {dir}, {output}, {date} and ####
     #[arg(short, long)]
     output: PathBuf,
     /// Feed another of the recipe's inputs; PATH may be a template
@@ -161,7 +161,10 @@ impl RunArguments {
                 max_pixels: (self.max_megapixels * 1e6) as u64,
                 layer: self.layer.clone(),
             },
-            writing: WriteOptions { quality: self.quality, strip: self.strip },
+            writing: WriteOptions {
+                quality: self.quality,
+                strip: if self.strip { Strip::All } else { Strip::Nothing },
+            },
             video: video::Options { codec: self.codec, rate: self.fps },
             frames: self.frames.as_deref().map(Vec::from),
             hold: self.hold_stats,

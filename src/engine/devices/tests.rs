@@ -38,7 +38,7 @@ fn twinned_nodes() -> Vec<&'static str> {
         node.params.iter().all(|param| !param.is_required())
             && node.ports.iter().skip(1).all(|port| !port.required)
             && node.ports[0].name == "image"
-            && node.name != "resize"
+            && !["resize", "colorspace"].contains(&node.name)
     };
     NODES.iter().filter(is_callable).map(|node| node.name).filter(has_twin).collect()
 }

@@ -172,6 +172,13 @@ impl Writer<'_> {
             Op::Table(table) => {
                 format!("interpolate({a}, {}u, {}u)", self.keep(table), table.len())
             }
+            Op::Cube(lattice) => {
+                format!(
+                    "in_cube(vec3f({a}, {b}, {c}), {}u, {}u)",
+                    self.keep(&lattice.samples),
+                    lattice.side
+                )
+            }
             Op::Add => format!("{a} + {b}"),
             Op::Subtract => format!("{a} - {b}"),
             Op::Multiply => format!("{a} * {b}"),

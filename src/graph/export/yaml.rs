@@ -1,6 +1,7 @@
 //! A graph as a flat YAML recipe that gives the same pixels.
 
 use crate::graph::{Binding, Graph, Link, Output, OutputPreference, VertexKind};
+use crate::io::Strip;
 use crate::nodes::declare::{Arg, Extras};
 use crate::nodes::math::formula::{BUILT_IN, Formula, is_in_name};
 use indexmap::IndexSet;
@@ -108,13 +109,20 @@ fn options(preference: &OutputPreference) -> String {
     let format = preference.format.map(|format| format!(", format: {}", format.extension()));
     let depth = preference.depth.map(|depth| format!(", depth: {}", depth.name()));
     let space = preference.srgb.then(|| ", space: srgb".to_owned());
-    [format, depth, space].into_iter().flatten().collect()
+    let quality = preference.quality.map(|quality| format!(", quality: {quality}"));
+    let strip = match preference.strip {
+        Strip::Nothing => None,
+        Strip::Location => Some(", strip: location".to_owned()),
+        Strip::All => Some(", strip: true".to_owned()),
+    };
+    [format, depth, space, quality, strip].into_iter().flatten().collect()
 }
 
 fn value(arg: &Arg<Link>, link: &impl Fn(&Link) -> String) -> String {
     match arg {
         Arg::Link(target) => link(target),
         Arg::Text(words) => text(words),
+        Arg::File(file) => text(&file.name),
         Arg::List(items) => {
             format!(
                 "[{}]",

@@ -4,9 +4,9 @@
 //! kernels are picked from, which the cache holds, and the rest is computed on the few pixels left.
 
 use crate::error::Diagnostic;
-use crate::nodes::build::{Args, Builder, Origin, Term, TermKind, Value};
+use crate::nodes::build::{Builder, Origin, Term, TermKind, Value};
 use crate::nodes::declare::Arg;
-use crate::nodes::registry;
+use crate::nodes::geometry::resize;
 use crate::raster::Size;
 use std::collections::HashMap;
 
@@ -76,17 +76,10 @@ impl Thumbnails {
 
 fn picked(builder: &mut Builder, term: Term, size: Size, small: Size) -> Result<Term, Diagnostic> {
     let given = [
-        ("image", Arg::Link(Value { size: Some(size), ..Value::scalar(term) })),
         ("width", Arg::Number(small.width as f64)),
         ("height", Arg::Number(small.height as f64)),
         ("filter", Arg::Text("nearest".into())),
     ];
-    let resize = registry::find("resize").expect("it is built in");
-    let args = Args::new(
-        builder,
-        resize.signature(),
-        None,
-        given.map(|(key, arg)| (key.to_owned(), arg)).into(),
-    )?;
-    Ok(resize.lower(builder, &args)?.channels[0])
+    let plane = Value { size: Some(size), ..Value::scalar(term) };
+    Ok(resize::NODE.apply(builder, &plane, given)?.channels[0])
 }

@@ -35,3 +35,19 @@ fn record_len(records: &[u8]) -> Option<usize> {
         _ => None,
     }
 }
+
+fn each(mut records: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || records.split_off(..record_len(records)?))
+}
+
+/// The first of the application record's fields with this number.
+pub fn text(records: &[u8], number: u8) -> Option<String> {
+    let found = each(records).find(|record| record[1..3] == [2, number] && record[3] < 0x80)?;
+    Some(crate::io::text::decode(&found[5..]))
+}
+
+/// Without the application record's fields that have these numbers.
+pub fn without(records: &[u8], numbers: &[u8]) -> Option<Vec<u8>> {
+    let kept = each(records).filter(|record| record[1] != 2 || !numbers.contains(&record[2]));
+    Some(kept.collect::<Vec<_>>().concat()).filter(|kept| !kept.is_empty())
+}

@@ -37,3 +37,12 @@ impl MetadataKind {
         }
     }
 }
+
+/// How much metadata an output loses. The colour profile always stays.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Strip {
+    #[default]
+    Nothing,
+    Location,
+    All,
+}

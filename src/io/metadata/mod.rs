@@ -4,8 +4,10 @@ pub mod embedded;
 pub mod exif;
 pub mod exif_colour;
 mod exr_attributes;
+mod info;
 pub mod iptc;
 mod kinds;
+mod location;
 mod maker_note;
 pub mod opaque;
 mod output;
@@ -15,7 +17,8 @@ mod target;
 pub mod tiff;
 pub mod xmp;
 
-pub use kinds::MetadataKind;
+pub use info::{Date, PictureInfo};
+pub use kinds::{MetadataKind, Strip};
 
 use super::change::Change;
 use super::ifd::Directory;

@@ -1,13 +1,11 @@
 //! Makes an input's metadata true of one output, and names what that costs.
 
 use super::embedded::may_hold_picture;
-use super::kinds::MetadataKind;
+use super::kinds::{MetadataKind, Strip};
+use super::location::CREDITS;
 use super::target::{Target, list};
 use super::{Metadata, exif, exr_attributes, opaque, photoshop, xmp};
 use crate::raster::{Affine, Layout};
-
-/// The PNG texts that are more than a comment.
-const CREDITS: [&str; 5] = ["Title", "Author", "Description", "Copyright", "Disclaimer"];
 
 impl Metadata {
     /// A copy that is true of an upright picture with this layout, in a format that holds these
@@ -16,7 +14,7 @@ impl Metadata {
         &self,
         layout: &Layout,
         (format, held): (&'static str, &[MetadataKind]),
-        strip: bool,
+        strip: Strip,
     ) -> (Self, Vec<String>) {
         let source = self.source.as_ref().unwrap_or(layout);
         let mut target = Target {
@@ -28,7 +26,11 @@ impl Metadata {
             outdated: Vec::new(),
             unplaced: Vec::new(),
         };
-        let mut output = if strip { self.stripped() } else { self.clone() };
+        let mut output = match strip {
+            Strip::Nothing => self.clone(),
+            Strip::Location => self.without_location(self.stripped()),
+            Strip::All => self.stripped(),
+        };
         output.change = target.change;
         output.tagging.take_if(|(space, _)| !space.matches(&layout.space));
         for kind in MetadataKind::ALL {

@@ -68,7 +68,7 @@ proptest! {
         if let Some(Picture { pixels, metadata, .. }) = read_without_our_panic(&file) {
             prop_assert!(matches!(pixels.layout.channels, 1 | 3));
             // Whatever metadata was taken in can be written out again.
-            let exif = metadata.for_output(&pixels.layout, ("JPEG", &MetadataKind::ALL), false).0.exif;
+            let exif = metadata.for_output(&pixels.layout, ("JPEG", &MetadataKind::ALL), Default::default()).0.exif;
             prop_assert!(exif.is_none_or(|exif| exif::parse(&exif.to_bytes(false)).is_some()));
         }
     }
@@ -92,7 +92,7 @@ proptest! {
         let mut metadata = Metadata { xmp, ..Metadata::default() };
         for pass in 0..2 {
             metadata.change = Change::Geometry(Some(crate::raster::Affine::IDENTITY));
-            let (output, warnings) = metadata.for_output(&rgb8(2, 2), ("JPEG", &MetadataKind::ALL), false);
+            let (output, warnings) = metadata.for_output(&rgb8(2, 2), ("JPEG", &MetadataKind::ALL), Default::default());
             prop_assert!(pass == 0 || warnings.is_empty(), "{warnings:?}");
             metadata = output;
         }

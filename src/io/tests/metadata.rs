@@ -43,8 +43,10 @@ fn strip_leaves_no_trace_and_other_losses_are_said() {
     let folder = tempfile::tempdir().unwrap();
     let (written, metadata) = (picture(&rgb8(5, 4)), camera_metadata(ByteOrder::Big));
     for name in ["a.jpg", "a.png", "a.tif", "a.webp", "a.bmp"] {
-        let (path, options) =
-            (folder.path().join(name), WriteOptions { strip: true, quality: None });
+        let (path, options) = (
+            folder.path().join(name),
+            WriteOptions { strip: crate::io::Strip::All, ..Default::default() },
+        );
         let staged = write(&path, &[("image", &written)], &metadata, &options).unwrap();
         assert!(staged.warnings.is_empty());
         staged.commit().unwrap();

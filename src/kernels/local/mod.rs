@@ -1,6 +1,7 @@
 //! Filters whose result at a pixel comes from a neighbourhood, with no system to solve.
 
 pub mod bilateral;
+pub mod convolve;
 pub mod despeckle;
 pub mod domain_transform;
 pub mod flow;
@@ -8,6 +9,7 @@ pub mod gaussian;
 pub mod guided;
 pub mod laplacian;
 pub mod median;
+pub mod morphology;
 pub(super) mod rows;
 pub mod snap;
 #[cfg(test)]

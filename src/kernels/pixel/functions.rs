@@ -122,6 +122,35 @@ pub fn table<S: Simd>(x: V<S>, samples: &[f32]) -> V<S> {
     (high - low).mul_add(position - index, low)
 }
 
+/// From the cell's near corner to its far one, along the axes in the order of their fractions.
+#[inline(always)]
+pub fn cube<S: Simd>(mut point: [V<S>; 3], samples: &[f32], side: usize) -> V<S> {
+    let (last, like) = ((side - 1) as f32, point[0]);
+    let strides = [1.0, side as f32, (side * side) as f32];
+    let mut near = splat_like(like, 0.0);
+    for axis in 0..3 {
+        let position = point[axis].max_precise(0.0).min(1.0) * last;
+        let cell = position.floor().min(last - 1.0);
+        (near, point[axis]) = (cell.mul_add(strides[axis], near), position - cell);
+    }
+    let [x, y, z] = point;
+    let (most, middle, least) = (x.max(y).max(z), x.min(y).max(x.max(y).min(z)), x.min(y).min(z));
+    let (across, down, deep) =
+        (splat_like(like, 1.0), splat_like(like, strides[1]), splat_like(like, strides[2]));
+    let first = x.simd_eq(most).select(across, y.simd_eq(most).select(down, deep));
+    let third = z.simd_eq(least).select(deep, y.simd_eq(least).select(down, across));
+    let far = near + (1.0 + strides[1] + strides[2]);
+    let mut corners = [near, near + first, far - third, far];
+    for corner in &mut corners {
+        let indices = corner.to_int::<fearless_simd::i32x16<S>>();
+        for lane in 0..16 {
+            corner[lane] = samples[indices[lane] as usize];
+        }
+    }
+    let [a, b, c, d] = corners;
+    (d - c).mul_add(least, (c - b).mul_add(middle, (b - a).mul_add(most, a)))
+}
+
 #[inline(always)]
 pub fn truth<S: Simd>(like: V<S>, mask: fearless_simd::mask32x16<S>) -> V<S> {
     mask.select(splat_like(like, 1.0), splat_like(like, 0.0))

@@ -115,6 +115,7 @@ fn apply<S: Simd>(simd: S, op: &Op, file: &mut [f32], operands: [Register; 3], t
         Op::LabCurve => each!(|a, _, _| f::lab_curve(a)),
         Op::LabCurveInverse => each!(|a, _, _| f::lab_curve_inverse(a)),
         Op::Table(samples) => each!(|a, _, _| f::table(a, samples)),
+        Op::Cube(lattice) => each!(|a, b, c| f::cube([a, b, c], &lattice.samples, lattice.side)),
         Op::Add => each!(|a, b, _| a + b),
         Op::Subtract => each!(|a, b, _| a - b),
         Op::Multiply => each!(|a, b, _| a * b),

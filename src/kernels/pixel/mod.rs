@@ -12,7 +12,7 @@ mod program;
 mod samples;
 
 pub use machine::{evaluate, tabulate};
-pub use op::Op;
+pub use op::{Lattice, Op};
 pub use pass::run;
 pub use program::{Code, Instruction, PassInput, Program, Register, SCALAR, Target};
 pub use samples::LEVELS;

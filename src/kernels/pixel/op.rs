@@ -43,6 +43,28 @@ pub enum Op {
     Select,
     /// The sum of the three operands times the first three factors, plus the fourth.
     Affine([f32; 4]),
+    /// Interpolates in the tetrahedra of a lattice over 0..1 on three axes, and clamps to it.
+    Cube(Arc<Lattice>),
+}
+
+/// One channel of a colour cube. The first axis changes fastest.
+#[derive(Debug)]
+pub struct Lattice {
+    pub side: usize,
+    pub samples: Vec<f32>,
+    hash: blake3::Hash,
+}
+
+impl Lattice {
+    pub fn new(side: usize, samples: Vec<f32>) -> Self {
+        Self { side, hash: blake3::hash(bytemuck::cast_slice(&samples)), samples }
+    }
+}
+
+impl PartialEq for Lattice {
+    fn eq(&self, other: &Self) -> bool {
+        self.hash == other.hash
+    }
 }
 
 impl Op {
@@ -53,7 +75,7 @@ impl Op {
             | SrgbEncodeForBytes | LabCurve | LabCurveInverse | Table(_) => 1,
             Add | Subtract | Multiply | Divide | Min | Max | Pow | CopySign | Angle | Less
             | Equal => 2,
-            MultiplyAdd | Select | Affine(_) => 3,
+            MultiplyAdd | Select | Affine(_) | Cube(_) => 3,
         }
     }
 }
@@ -63,6 +85,7 @@ impl Hash for Op {
         std::mem::discriminant(self).hash(state);
         match self {
             Self::Table(samples) => bytemuck::cast_slice::<f32, u32>(samples).hash(state),
+            Self::Cube(lattice) => lattice.hash.hash(state),
             Self::Affine(factors) => factors.map(f32::to_bits).hash(state),
             _ => {}
         }

@@ -1,7 +1,8 @@
 //! A node's checked arguments, as its body sees them.
 
 use super::{Builder, Term, Value};
-use crate::nodes::declare::{Arg, Extras, Key, Param, Signature};
+use crate::nodes::declare::{Arg, Asset, Color, Extras, Key, Param, Signature};
+use std::sync::Arc;
 
 use crate::error::Diagnostic;
 use crate::raster::Size;
@@ -103,6 +104,24 @@ impl Args {
             Some(Arg::Text(text)) => text,
             _ => "",
         }
+    }
+
+    pub fn flag(&self, name: &str) -> bool {
+        matches!(self.get(name), Some(Arg::Flag(true)))
+    }
+
+    pub fn color(&self, name: &str) -> Option<Color> {
+        Color::of(self.get(name)?)
+    }
+
+    pub fn file(&self, name: &str) -> Option<&Arc<Asset>> {
+        if let Arg::File(file) = self.get(name)? { Some(file) } else { None }
+    }
+
+    /// A copy in which `name` has another value, for a kernel that needs what the node worked out.
+    pub fn with(&self, name: &str, value: Arg<Value>) -> Self {
+        let others = self.given.iter().filter(|(key, _)| key != name).cloned();
+        Self { node: self.node, given: others.chain([(name.into(), value)]).collect() }
     }
 
     /// A numeric parameter with a default, which may come from a statistic.

@@ -2,10 +2,12 @@
 
 use super::{Call, Identity, Origin, Reach, Term, TermKind, Value};
 use crate::error::Diagnostic;
+use crate::io::PictureInfo;
 use crate::kernels::pixel::{self, Op};
 use crate::nodes::declare::Arg;
 use crate::raster::{Affine, Quantisation, Wrap};
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 #[derive(Clone)]
 struct Entry {
@@ -25,6 +27,8 @@ pub struct Builder {
     pub wrap: Wrap,
     /// For each input that is a JPEG file.
     pub quantisations: Vec<Option<Quantisation>>,
+    /// For each input. Empty while a recipe is tried on stand-ins.
+    pub infos: Vec<Arc<PictureInfo>>,
 }
 
 impl Builder {
@@ -127,6 +131,28 @@ impl Builder {
             }
         }
         product
+    }
+
+    /// Of the first input that `term` is made from, or else of the main one.
+    pub fn info(&self, term: Term) -> Arc<PictureInfo> {
+        let (mut pending, mut seen, mut input) = (vec![term], HashSet::new(), 0);
+        while let Some(term) = pending.pop() {
+            match self.kind(term) {
+                _ if !seen.insert(term) => {}
+                TermKind::Apply(_, operands) => pending.extend(operands.iter().rev()),
+                // A kernel's results are in the order of its operands' channels.
+                &TermKind::Result { call, index } => {
+                    let terms = self.calls[call].setup.channel_terms();
+                    pending.push(terms[index % terms.len()]);
+                }
+                &TermKind::Source { input: found, .. } => {
+                    input = found;
+                    break;
+                }
+                _ => {}
+            }
+        }
+        self.infos.get(input).cloned().unwrap_or_default()
     }
 
     /// A pixel's column and row.

@@ -8,7 +8,7 @@ use crate::raster::Size;
 
 impl Builder {
     /// As [`Self::call_with_table`], but on the pictures as they are, even where borders wrap.
-    pub(super) fn call_unwrapped(
+    pub fn call_unwrapped(
         &mut self,
         args: &Args,
         kernel: Kernel,

@@ -52,7 +52,7 @@ impl KernelSetup {
         (count * 4.0 * self.size.pixels() as f64) as usize
     }
 
-    fn setting(&self, name: &str) -> Option<&Arg<Term>> {
+    pub fn setting(&self, name: &str) -> Option<&Arg<Term>> {
         self.settings.iter().find(|(key, _)| *key == name).map(|(_, arg)| arg)
     }
 

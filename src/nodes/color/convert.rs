@@ -156,7 +156,7 @@ fn cones_to_xyz() -> Matrix {
     matrix::product(&Primaries::srgb().to_xyz(), &matrix::inverse(&SRGB_TO_CONES))
 }
 
-fn transform(b: &mut Builder, matrix: &Matrix, [x, y, z]: [Term; 3]) -> [Term; 3] {
+pub fn transform(b: &mut Builder, matrix: &Matrix, [x, y, z]: [Term; 3]) -> [Term; 3] {
     // Entries within rounding of 1 become 1, so that a round trip costs nothing.
     let tidy = |entry: f64| if (entry - 1.0).abs() < 1e-7 { 1.0 } else { entry };
     matrix.map(|row| b.affine(&[(tidy(row[0]), x), (tidy(row[1]), y), (tidy(row[2]), z)], 0.0))

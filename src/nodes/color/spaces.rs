@@ -1,6 +1,7 @@
 //! Nodes that change what a picture's numbers mean.
 
 use super::convert;
+use super::working::bring_home;
 use crate::color::{Curve, RgbSpace};
 use crate::nodes::prelude::*;
 
@@ -33,10 +34,36 @@ pub static COLORSPACE: Node = Node {
            is luminance under the sRGB curve.\n\n\
            An output returns to its input's space by itself. To save a space's own numbers, `assign` \
            them as `data`.",
-    params: &[Param::required("to", Kind::Choice(COLOUR_NAMES), "The new space")],
-    body: Body::Build(|builder, args| convert(builder, args.image(), &named(args.text("to")))),
+    ports: &[
+        Port::IMAGE,
+        Port::optional(
+            "like",
+            "A picture whose space to take; with it, grey and plain data stay as they are",
+        ),
+    ],
+    params: &[Param::optional("to", Kind::Choice(COLOUR_NAMES), "The new space")],
+    body: Body::Build(colorspace),
     ..Node::BASE
 };
+
+fn colorspace(builder: &mut Builder, args: &Args) -> Result<Value, Diagnostic> {
+    let (image, to) = (args.image(), args.get("to").map(|_| named(args.text("to"))));
+    let Some(like) = args.optional("like") else {
+        return convert(
+            builder,
+            image,
+            &to.ok_or_else(|| {
+                Diagnostic::new("`colorspace` needs `to`")
+                    .help(format!("to: one of {}", COLOUR_NAMES.join(", ")))
+            })?,
+        );
+    };
+    let home = to.unwrap_or(like.space.clone());
+    match (&image.space, home.curve()) {
+        (Space::Grey(_), Some(curve)) => convert(builder, image, &Space::Grey(curve.clone())),
+        _ => bring_home(builder, image, &home),
+    }
+}
 
 pub static ASSIGN: Node = Node {
     name: "assign",

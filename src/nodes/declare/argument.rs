@@ -1,6 +1,8 @@
 //! What a recipe gives for a port or a parameter.
 
+use super::Asset;
 use std::fmt;
+use std::sync::Arc;
 
 /// `L` stands for another node's result, in whatever form the stage at hand has it.
 #[derive(Clone, Debug, PartialEq)]
@@ -10,6 +12,7 @@ pub enum Arg<L> {
     Percent(f64),
     Text(String),
     Flag(bool),
+    File(Arc<Asset>),
     List(Vec<Arg<L>>),
     Link(L),
 }
@@ -21,6 +24,7 @@ impl<L> Arg<L> {
             Self::Percent(percent) => Arg::Percent(*percent),
             Self::Text(text) => Arg::Text(text.clone()),
             Self::Flag(flag) => Arg::Flag(*flag),
+            Self::File(file) => Arg::File(file.clone()),
             Self::List(items) => {
                 Arg::List(items.iter().map(|item| item.try_map(f)).collect::<Result<_, _>>()?)
             }
@@ -61,6 +65,7 @@ impl<L> fmt::Display for Arg<L> {
             Self::Number(number) => write!(f, "{number}"),
             Self::Percent(percent) => write!(f, "{percent}%"),
             Self::Text(text) => f.write_str(text),
+            Self::File(file) => f.write_str(&file.name),
             Self::Flag(flag) => write!(f, "{flag}"),
             Self::List(items) => {
                 write!(f, "[{}]", items.iter().map(Self::to_string).collect::<Vec<_>>().join(", "))

@@ -1,6 +1,6 @@
 //! Parameters: their types, ranges and defaults, and what each type accepts.
 
-use super::Arg;
+use super::{Arg, Color};
 use crate::error::Diagnostic;
 use crate::raster::Size;
 use std::ops::RangeInclusive;
@@ -22,6 +22,11 @@ pub enum Kind {
     Choice(&'static [&'static str]),
     Flag,
     Text,
+    /// Text with fields that the picture's metadata fills.
+    Caption,
+    /// A path, which is read when its node joins a graph. An empty one stands for no file.
+    File,
+    Color,
     /// Numbers, or lists of numbers.
     List,
 }
@@ -112,6 +117,11 @@ impl Kind {
         }
     }
 
+    /// Whether a script's text argument can be meant for it.
+    pub fn takes_words(&self) -> bool {
+        matches!(self, Self::Text | Self::Caption | Self::File | Self::Color | Self::Choice(_))
+    }
+
     /// Whether a statistic can stand for a value of this kind.
     pub fn takes_links(&self) -> bool {
         self.range().is_some() || *self == Self::List
@@ -123,12 +133,21 @@ impl Kind {
             Diagnostic::new(format!("`{name}` must be {}, not `{given}`", self.describe())).at(name)
         };
         match (self, given) {
-            (Self::Text, given @ (Arg::Text(_) | Arg::Number(_) | Arg::Flag(_))) => {
-                Ok(Arg::Text(given.to_string()))
+            (
+                Self::Text | Self::Caption,
+                given @ (Arg::Text(_) | Arg::Number(_) | Arg::Flag(_)),
+            ) => Ok(Arg::Text(given.to_string())),
+            (Self::File, given @ (Arg::Text(_) | Arg::File(_))) => Ok(given),
+            (Self::Color, given) => {
+                let listed = if let Arg::Text(text) = &given { parse_list(text) } else { None };
+                let given = listed.unwrap_or(given);
+                let help = "write a name such as `white`, '#ff8800' in quotes, a grey level, or [red, green, blue] from 0 to 1";
+                if Color::of(&given).is_some() { Ok(given) } else { Err(refuse(&given).help(help)) }
             }
             (Self::Choice(choices), Arg::Text(text)) => {
                 let spelled =
                     text.trim().to_lowercase().replace("gray", "grey").replace("colour", "color");
+                let spelled = spelled.replace("centre", "center").replace('-', "_");
                 match choices.contains(&spelled.as_str()) {
                     true => Ok(Arg::Text(spelled)),
                     false => {
@@ -230,6 +249,9 @@ impl Kind {
             Self::Choice(choices) => format!("one of {}", choices.join(", ")),
             Self::Flag => "true or false".into(),
             Self::Text => "text".into(),
+            Self::Caption => "text with fields".into(),
+            Self::File => "a file".into(),
+            Self::Color => "a colour".into(),
             Self::List => "a list of numbers".into(),
         }
     }

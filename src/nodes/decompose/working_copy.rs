@@ -76,7 +76,7 @@ pub fn enlarge(
 fn covariance(builder: &mut Builder, a: &Value, b: &Value) -> Result<Value, Diagnostic> {
     let product = builder.zip([a, b], |builder, terms| builder.op(Op::Multiply, terms))?;
     let [product, a, b] = [&product, a, b]
-        .map(|value| apply(builder, &gaussian::NODE, value, [("sigma", Arg::Number(WINDOW))]));
+        .map(|value| gaussian::NODE.apply(builder, value, [("sigma", Arg::Number(WINDOW))]));
     less_product(builder, &product?, [&a?, &b?])
 }
 
@@ -96,17 +96,5 @@ fn resized(
     image: &Value,
     size: (&str, Arg<Value>),
 ) -> Result<Value, Diagnostic> {
-    apply(builder, &resize::NODE, image, [size, ("filter", Arg::Text("linear".into()))])
-}
-
-fn apply<const N: usize>(
-    builder: &mut Builder,
-    node: &Node,
-    image: &Value,
-    settings: [(&str, Arg<Value>); N],
-) -> Result<Value, Diagnostic> {
-    let given = [("image", Arg::Link(image.clone()))].into_iter().chain(settings);
-    let given = given.map(|(name, arg)| (name.to_owned(), arg)).collect();
-    let args = Args::new(builder, node.signature(), None, given)?;
-    node.lower(builder, &args)
+    resize::NODE.apply(builder, image, [size, ("filter", Arg::Text("linear".into()))])
 }

@@ -1,3 +1,4 @@
+use super::anchor;
 use super::reshape::reshape;
 use crate::kernels::geometry;
 use crate::nodes::prelude::*;
@@ -7,7 +8,9 @@ pub static NODE: Node = Node {
     name: "crop",
     group: Group::Geometry,
     summary: "Cuts out a rectangle",
-    help: "Percentages are of the picture's width or height. The rectangle must lie inside the picture.",
+    help: "Percentages are of the picture's width or height. The rectangle must lie inside the picture. \
+           `aspect` takes the largest part of it that has that shape. With an `anchor` and no `aspect`, \
+           `width` and `height` are placed by the anchor.",
     params: &[
         Param::required("x", Kind::Length(0.0..=1e9, Axis::Width), "The left edge").or("0"),
         Param::required("y", Kind::Length(0.0..=1e9, Axis::Height), "The top edge").or("0"),
@@ -21,6 +24,8 @@ pub static NODE: Node = Node {
             Kind::Length(1.0..=1e9, Axis::Height),
             "To the bottom if not given",
         ),
+        Param::optional("aspect", Kind::Text, "Width to height, such as 3:2"),
+        anchor::anchor("The part that is kept; with `aspect`, the centre if not given"),
     ],
     body: Body::Build(crop),
     ..Node::BASE
@@ -65,7 +70,24 @@ fn crop(builder: &mut Builder, args: &Args) -> Result<Value, Diagnostic> {
     };
     let (left, width) = span("x", "width", size.width)?;
     let (top, height) = span("y", "height", size.height)?;
+    let (room, kept) = match anchor::aspect(args)? {
+        Some(aspect) => {
+            let side = |length: f64, most: usize| (length.round() as usize).clamp(1, most);
+            (
+                Size::new(width, height),
+                Size::new(side(height as f64 * aspect, width), side(width as f64 / aspect, height)),
+            )
+        }
+        None if args.get("anchor").is_some() => {
+            (Size::new(size.width - left, size.height - top), Size::new(width, height))
+        }
+        None => (Size::new(width, height), Size::new(width, height)),
+    };
+    let [across, down] =
+        anchor::corner(args.text("anchor"), room, [kept.width as f64, kept.height as f64], 0.0);
+    let (left, top) = (left + across as usize, top + down as usize);
     let share = |x: usize, y: usize| [x as f64 / size.width as f64, y as f64 / size.height as f64];
-    let map = Affine::crop(share(left, top), share(width, height));
-    reshape(builder, args, KERNEL, image, (Size::new(width, height), map))
+    let map = Affine::crop(share(left, top), share(kept.width, kept.height));
+    let args = args.with("x", Arg::Number(left as f64)).with("y", Arg::Number(top as f64));
+    reshape(builder, &args, KERNEL, image, (kept, map))
 }

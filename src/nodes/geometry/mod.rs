@@ -1,5 +1,11 @@
-//! Nodes that change a picture's size.
+//! Nodes that move a picture's pixels or change its size.
 
+pub mod anchor;
 pub mod crop;
+pub mod pad;
 mod reshape;
 pub mod resize;
+pub mod rotate;
+pub mod trim;
+
+pub use reshape::checked_size;

@@ -1,16 +1,15 @@
-use super::reshape::reshape;
+use super::reshape::{LONGEST_SIDE, checked_size, reshape, with_alpha_clamped};
+use super::{anchor, crop};
 use crate::kernels::geometry;
 use crate::nodes::prelude::*;
 use crate::raster::Affine;
 use fast_image_resize::{FilterType, ResizeAlg};
 
-const LONGEST_SIDE: f64 = 1e6;
-
 pub static NODE: Node = Node {
     name: "resize",
     group: Group::Geometry,
     summary: "Resamples to another size",
-    help: "Give one of: `width` or `height`, which keeps the shape; both; `scale`; `fit`; or `like`. \
+    help: "Give one of: `width` or `height`, which keeps the shape; both; `scale`; `fit`; `cover`; or `like`. \
            It filters the values as given, so convert to `linear` first for exact light.",
     ports: &[Port::IMAGE, Port::optional("like", "A picture whose size to take")],
     params: &[
@@ -27,6 +26,12 @@ pub static NODE: Node = Node {
             &["lanczos", "mitchell", "cubic", "linear", "box", "nearest"],
             "How samples are weighted",
         ),
+        Param::optional(
+            "cover",
+            Kind::Text,
+            "A size such as 800x600 to fill, with the overhang cut off; or `true` for `width` and `height`",
+        ),
+        anchor::anchor("The part that `cover` keeps; the centre if not given"),
     ],
     body: Body::Build(resize),
     ..Node::BASE
@@ -61,14 +66,34 @@ fn reach(setup @ KernelSetup { size, result_size, .. }: &KernelSetup) -> Reach {
 }
 
 fn resize(builder: &mut Builder, args: &Args) -> Result<Value, Diagnostic> {
-    let size = new_size(args)?;
-    if args.image().size == Some(size) {
-        return Ok(args.image().clone());
+    let (mut image, cover) = (args.image().clone(), cover(args)?);
+    let size = cover.map_or_else(|| new_size(args), Ok)?;
+    if cover.is_some() {
+        let aspect = ("aspect", Arg::Text(format!("{}:{}", size.width, size.height)));
+        let anchor = ("anchor", args.get("anchor").cloned().unwrap_or(Arg::Text("center".into())));
+        image = crop::NODE.apply(builder, &image, [aspect, anchor])?;
     }
-    let image = without_hidden_colour(builder, args.image())?;
+    if image.size == Some(size) {
+        return Ok(image);
+    }
+    let image = without_hidden_colour(builder, &image)?;
     let resized = reshape(builder, args, KERNEL, &image, (size, Affine::IDENTITY))?;
-    let [alpha, cover] = [resized.alpha, resized.cover].map(|term| Some(builder.clamp_unit(term?)));
-    Ok(Value { alpha, cover, ..resized })
+    Ok(with_alpha_clamped(builder, resized))
+}
+
+fn cover(args: &Args) -> Result<Option<Size>, Diagnostic> {
+    let given = ["width", "height", "scale", "fit", "like"].map(|name| args.get(name).is_some());
+    match (args.text("cover"), given) {
+        ("" | "false", _) => Ok(None),
+        ("true", [true, true, ..]) => new_size(args).map(Some),
+        (size, [false, false, false, false, false]) if size != "true" => {
+            let sides = anchor::pair(args, "cover", "800x600")?;
+            sides.map(|(width, height)| checked_size(width, height.unwrap_or(width))).transpose()
+        }
+        _ => Err(Diagnostic::new("`cover` needs one size")
+            .help("write `cover: 800x600` alone, or `cover: true` with `width` and `height`")
+            .at("cover")),
+    }
 }
 
 fn new_size(args: &Args) -> Result<Size, Diagnostic> {
@@ -76,23 +101,23 @@ fn new_size(args: &Args) -> Result<Size, Diagnostic> {
     let (old_width, old_height) = (size.width as f64, size.height as f64);
     let by = |factor: f64| (old_width * factor, old_height * factor);
     let sides = (args.fixed("width")?, args.fixed("height")?);
-    let (width, height) =
-        match (sides, args.fixed("scale")?, args.fixed("fit")?, args.optional("like")) {
-            ((Some(width), Some(height)), None, None, None) => (width, height),
-            ((Some(width), None), None, None, None) => by(width / old_width),
-            ((None, Some(height)), None, None, None) => by(height / old_height),
-            ((None, None), Some(scale), None, None) => by(scale),
-            ((None, None), None, Some(fit), None) => by((fit / old_width.max(old_height)).min(1.0)),
-            ((None, None), None, None, Some(like)) => return like.picture_size(),
-            _ => {
-                return Err(Diagnostic::new(
-                    "`resize` needs one of: `width` and/or `height`, `scale`, `fit`, `like`",
-                ));
-            }
-        };
-    if width.max(height) > LONGEST_SIDE {
-        let message = format!("{width:.0}x{height:.0} is past the longest side, {LONGEST_SIDE}");
-        return Err(Diagnostic::new(message).because_of(Cause::Size));
-    }
-    Ok(Size::new(width.round().max(1.0) as usize, height.round().max(1.0) as usize))
+    let (width, height) = match (
+        sides,
+        args.fixed("scale")?,
+        args.fixed("fit")?,
+        args.optional("like"),
+    ) {
+        ((Some(width), Some(height)), None, None, None) => (width, height),
+        ((Some(width), None), None, None, None) => by(width / old_width),
+        ((None, Some(height)), None, None, None) => by(height / old_height),
+        ((None, None), Some(scale), None, None) => by(scale),
+        ((None, None), None, Some(fit), None) => by((fit / old_width.max(old_height)).min(1.0)),
+        ((None, None), None, None, Some(like)) => return like.picture_size(),
+        _ => {
+            return Err(Diagnostic::new(
+                "`resize` needs one of: `width` and/or `height`, `scale`, `fit`, `cover`, `like`",
+            ));
+        }
+    };
+    checked_size(width, height)
 }

@@ -73,6 +73,13 @@ pub struct Formula(pub Vec<Step>);
 
 impl Formula {
     pub fn parse(text: &str) -> Result<Self, Diagnostic> {
+        if text.contains(crate::io::text::ISOLATES) {
+            return Err(Diagnostic::new(
+                "text from a picture's metadata cannot be part of a formula",
+            )
+            .help("compare it in the script, and pass the formula a number")
+            .at("formula"));
+        }
         let mut parser = Parser { rest: text, steps: Vec::new() };
         parser.expression(0, 0)?;
         match parser.rest.trim_start() {

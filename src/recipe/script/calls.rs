@@ -4,7 +4,7 @@ use super::session::Session;
 use super::values::{self, Image};
 use crate::error::{Diagnostic, Diagnostics, Span};
 use crate::graph::{Binding, Link};
-use crate::nodes::declare::{Arg, Extras, Kind};
+use crate::nodes::declare::{Arg, Extras};
 use crate::nodes::math::formula::{BUILT_IN, Formula};
 use crate::nodes::{Node, registry};
 use crate::recipe::assembly::Invocation;
@@ -64,7 +64,8 @@ fn call(
         .cloned());
     match session.assembly.library.resolve(&name, caller.as_deref(), Some(span))? {
         Callee::Node(node) => {
-            let positional = match node.ports[0].list && positional.len() >= 3 {
+            let has_list = matches!(positional.first(), Some(Arg::List(_)));
+            let positional = match node.ports[0].list && !has_list && positional.len() >= 3 {
                 true => {
                     [vec![Arg::List(positional[..3].to_vec())], positional[3..].to_vec()].concat()
                 }
@@ -112,15 +113,13 @@ fn bind_positions(
 ) -> Result<(), Diagnostic> {
     for value in positional {
         let is_free = |key: &&String| !given.iter().any(|binding| binding.key == **key);
-        let is_words = matches!(&value, Arg::Text(text) if !text.ends_with('%'));
+        let is_words = matches!(&value, Arg::Text(text) if !text.ends_with('%'))
+            || matches!(value, Arg::File(_));
         let inputs = interface
             .inputs
             .iter()
             .filter(|i| !is_words && (!i.optional || matches!(value, Arg::Link(_))));
-        let params = interface
-            .params
-            .iter()
-            .filter(|p| is_words == matches!(p.kind, Kind::Text | Kind::Choice(_)));
+        let params = interface.params.iter().filter(|p| is_words == p.kind.takes_words());
         let key =
             inputs.map(|input| &input.name).chain(params.map(|param| &param.name)).find(is_free);
         let key = key.ok_or_else(|| {

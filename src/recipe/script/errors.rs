@@ -59,7 +59,8 @@ pub fn of_running(assembly: &Assembly, source: &Arc<SourceText>, mut error: Erro
 fn not_found(assembly: &Assembly, signature: &str) -> Diagnostic {
     let name = signature.split([' ', '(']).next().unwrap_or_default();
     let nodes = registry::NODES.iter().map(|node| node.name.to_owned());
-    let own = ["param", "input", "output", "recipe", "named", "description"].map(String::from);
+    let own =
+        ["param", "input", "output", "recipe", "named", "description", "skip"].map(String::from);
     let known: Vec<String> = nodes.chain(assembly.library.names()).chain(own).collect();
     if known.iter().any(|known| known == name) || !name.starts_with(char::is_alphabetic) {
         let diagnostic = Diagnostic::new(format!("these arguments do not fit: {signature}"));

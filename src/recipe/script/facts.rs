@@ -2,16 +2,25 @@
 
 use super::session::{Outcome, Session};
 use super::values::{self, Image};
-use crate::error::{Diagnostic, Diagnostics, Span};
+use crate::error::Diagnostic;
 use crate::graph::VertexKind;
-use crate::nodes::build::Value;
+
 use crate::nodes::declare::{Arg, Axis, Kind};
 use crate::recipe::interface::check_name;
 use rhai::{Array, Dynamic, Engine, INT, NativeCallContext as Context};
 
 pub fn register(engine: &mut Engine) {
-    for name in ["width", "height", "channels", "has_alpha", "is_hdr", "space", "details", "levels"]
-    {
+    for name in [
+        "width",
+        "height",
+        "channels",
+        "has_alpha",
+        "is_hdr",
+        "space",
+        "details",
+        "levels",
+        "frames",
+    ] {
         let get = move |context: Context, image: &mut Image| fact(&context, image, name);
         engine.register_get(name, get).register_fn(name, get);
     }
@@ -19,7 +28,7 @@ pub fn register(engine: &mut Engine) {
     engine.register_indexer_get(|image: &mut Image, part: &str| Image(image.0.part(part)));
     engine.register_fn("pixels", |context: Context, image: Image, length: Dynamic| {
         Session::with(&context, |session, span| {
-            let size = look(session, &image, span)?.picture_size()?;
+            let size = session.look(&image.0, span)?.picture_size()?;
             let kind = Kind::Length(Kind::UNBOUNDED, Axis::LongerSide);
             let length: Arg<_> = kind.accept("length", values::to_arg(&length)?)?;
             Ok(values::from_arg(&kind.resolve(length, size), false))
@@ -42,14 +51,9 @@ pub fn register(engine: &mut Engine) {
     });
 }
 
-fn look(session: &mut Session, image: &Image, span: &Span) -> Result<Value, Diagnostics> {
-    session.has_looked = true;
-    session.assembly.lowering.value(&session.assembly.graph, &image.0, Some(span))
-}
-
 fn fact(context: &Context, image: &Image, name: &str) -> Outcome<Dynamic> {
     Session::with(context, |session, span| {
-        let value = look(session, image, span)?;
+        let value = session.look(&image.0, span)?;
         let parts = |kind: &str| -> Array {
             let of_kind = value.parts.iter().filter(|(name, _)| name.starts_with(kind));
             of_kind.map(|(name, _)| Dynamic::from(Image(image.0.part(name)))).collect()
@@ -62,6 +66,7 @@ fn fact(context: &Context, image: &Image, name: &str) -> Outcome<Dynamic> {
             "space" => value.space.to_string().into(),
             "details" => parts("detail").into(),
             "levels" => parts("level").into(),
+            "frames" => parts("frame").into(),
             _ => {
                 let (graph, inputs) = (&session.assembly.graph, &session.assembly.lowering.inputs);
                 let is_hdr = |&index: &_| matches!(graph.vertex(index).kind, VertexKind::Input(i) if inputs[i].is_hdr());

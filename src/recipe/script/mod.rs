@@ -6,6 +6,7 @@ mod declarations;
 mod errors;
 mod facts;
 mod limits;
+mod metadata;
 mod modules;
 mod operators;
 mod session;
@@ -31,6 +32,7 @@ static ENGINE: LazyLock<Engine> = LazyLock::new(|| {
     calls::register(&mut engine);
     operators::register(&mut engine);
     facts::register(&mut engine);
+    metadata::register(&mut engine);
     engine
 });
 

@@ -19,7 +19,7 @@ impl ModuleResolver for Resolver {
             let assembly = &mut session.assembly;
             let importer = assembly.library.definition_of(&span.source);
             let definition = assembly.library.import(path, importer.as_deref(), Some(span))?;
-            if matches!(definition.body, Body::Yaml(_)) {
+            if !matches!(definition.body, Body::Script(_)) {
                 let help = format!("run it with `image.recipe(\"{path}\")`");
                 return Err(Diagnostic::new("only scripts can be imported").help(help).into());
             }

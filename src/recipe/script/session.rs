@@ -4,6 +4,7 @@ use super::{compile, errors};
 use crate::error::{Diagnostics, Span};
 use crate::graph::{Binding, Link, Output, VertexKind};
 use crate::nodes::Node;
+use crate::nodes::build::Value;
 use crate::raster::Layout;
 use crate::recipe::Interface;
 use crate::recipe::assembly::Assembly;
@@ -97,6 +98,12 @@ impl Session {
         Self::at(context.call_source(), context.call_position(), work)
     }
 
+    /// What the inputs' headers imply of a result.
+    pub fn look(&mut self, link: &Link, span: &Span) -> Result<Value, Diagnostics> {
+        self.has_looked = true;
+        self.assembly.lowering.value(&self.assembly.graph, link, Some(span))
+    }
+
     /// A name for something new, such as `gaussian_3`.
     pub fn fresh_name(&self, op: &str) -> String {
         format!("{}{op}_{}", self.prefix, self.assembly.graph.vertex_count())
@@ -109,7 +116,7 @@ impl Session {
         span: &Span,
     ) -> Result<Link, Diagnostics> {
         let name = self.fresh_name(node.name);
-        self.assembly.graph.add_node(&name, node, bindings, Some(span))
+        self.assembly.add_node(&name, node, bindings, Some(span))
     }
 
     /// The first name given to a node stands, and inputs keep their own.
@@ -125,7 +132,10 @@ impl Session {
 pub fn print(text: &str) {
     let _ = Session::at(None, Position::NONE, |session, _| {
         let printed = &mut session.assembly.printed;
-        printed.extend((printed.len() < MOST_PRINTED).then(|| text.chars().take(1000).collect()));
+        printed.extend(
+            (printed.len() < MOST_PRINTED)
+                .then(|| crate::io::text::bare(text).chars().take(1000).collect()),
+        );
         Ok(())
     });
 }

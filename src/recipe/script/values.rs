@@ -2,8 +2,10 @@
 
 use crate::error::{Diagnostic, Span};
 use crate::graph::{Binding, Link};
-use crate::nodes::declare::Arg;
+use crate::io::text::isolated;
+use crate::nodes::declare::{Arg, Asset};
 use rhai::{Array, Dynamic, Map};
+use std::sync::Arc;
 
 /// A node's result: a picture or a statistic.
 #[derive(Clone)]
@@ -12,6 +14,10 @@ pub struct Image(pub Link);
 /// A length in percent of the picture.
 #[derive(Clone, Copy)]
 pub struct Length(pub f64);
+
+/// Text from a picture's metadata.
+#[derive(Clone)]
+pub struct Text(pub String);
 
 pub fn number(value: &Dynamic) -> Option<f64> {
     value.as_float().ok().or(value.as_int().ok().map(|integer| integer as f64))
@@ -37,6 +43,10 @@ pub fn to_arg(value: &Dynamic) -> Result<Arg<Link>, Diagnostic> {
         Ok(Arg::Percent(length.0))
     } else if let Some(image) = value.read_lock::<Image>() {
         Ok(Arg::Link(image.0.clone()))
+    } else if let Some(text) = value.read_lock::<Text>() {
+        Ok(Arg::Text(isolated(&text.0)))
+    } else if let Some(file) = value.read_lock::<Arc<Asset>>() {
+        Ok(Arg::File(file.clone()))
     } else if value.is_unit() {
         Err(Diagnostic::new("there is no value here")
             .help("an optional input that was left out is `()`: test for it first"))
@@ -55,6 +65,7 @@ pub fn from_arg(arg: &Arg<Link>, whole: bool) -> Dynamic {
         Arg::Percent(percent) => Dynamic::from(Length(*percent)),
         Arg::Text(text) => text.into(),
         Arg::Flag(flag) => (*flag).into(),
+        Arg::File(file) => Dynamic::from(file.clone()),
         Arg::List(items) => {
             items.iter().map(|item| from_arg(item, whole)).collect::<Array>().into()
         }

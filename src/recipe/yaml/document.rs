@@ -3,7 +3,7 @@
 use super::reader;
 use super::tree::{Content, Entry, Tree};
 use crate::error::{Diagnostic, Diagnostics, SourceText, Span};
-use crate::graph::{Binding, MOST_NODES, OutputPreference};
+use crate::graph::{Binding, MOST_NODES};
 use crate::nodes::declare::{Arg, Kind};
 use crate::recipe::interface::{
     MOST_DECLARATIONS, VERSION, check_name, preference, unknown_version,
@@ -16,7 +16,13 @@ const SECTIONS: [&str; 6] = ["version", "description", "inputs", "params", "node
 pub struct Document {
     pub interface: Interface,
     pub nodes: Vec<NodeEntry>,
-    pub outputs: Vec<(String, Binding, OutputPreference)>,
+    pub outputs: Vec<OutputEntry>,
+}
+
+pub struct OutputEntry {
+    pub name: String,
+    pub from: Binding,
+    pub options: Vec<Binding>,
 }
 
 pub struct NodeEntry {
@@ -130,7 +136,10 @@ impl Document {
 
     fn add_output(&mut self, entry: &Entry) -> Result<(), Diagnostics> {
         let (from, options) = take(entry, options(entry, "from")?, "from")?;
-        self.outputs.push((entry.key.clone(), from, preference(&options)?));
+        // Those that name a parameter are checked when it has its value.
+        let is_plain = |option: &&Binding| !option.value.to_string().starts_with('$');
+        preference(&options.iter().filter(is_plain).cloned().collect::<Vec<_>>())?;
+        self.outputs.push(OutputEntry { name: entry.key.clone(), from, options });
         Ok(())
     }
 }

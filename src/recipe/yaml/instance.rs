@@ -1,11 +1,12 @@
 //! Adds a YAML recipe's nodes to a graph, each after those that it needs.
 
-use super::document::{Document, NodeEntry};
+use super::document::{Document, NodeEntry, OutputEntry};
 use super::names::{Names, Pending, Target};
 use crate::error::{Diagnostic, Diagnostics, Span};
 use crate::graph::{Binding, Link, Output};
 use crate::nodes::declare::{Arg, Extras};
 use crate::recipe::assembly::{Assembly, Invocation};
+use crate::recipe::interface::preference;
 use crate::recipe::library::Callee;
 use petgraph::algo::{astar, kosaraju_scc};
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -49,12 +50,23 @@ pub fn instantiate(
     }
 
     let mut outputs = Vec::new();
-    for (name, from, preference) in &document.outputs {
+    for OutputEntry { name, from, options } in &document.outputs {
+        let filled = options.iter().filter(|option| option.key != "help").map(|option| {
+            let value = settle(&names.resolve(&option.value, false, option)?, &made);
+            Ok(Binding { value: value.unwrap_or(option.value.clone()), ..option.clone() })
+        });
+        let filled = filled.collect::<Result<Vec<_>, Diagnostics>>();
+        let preference =
+            diagnostics.note(filled.and_then(|it| preference(&it))).unwrap_or_default();
         let target = diagnostics.note(names.resolve(&from.value, true, from));
         match target.map(|target| settle(&target, &made)) {
             Some(Ok(Arg::Link(link))) => {
-                let (preference, span) = (preference.clone(), from.span.clone());
-                outputs.push(Output { name: name.clone(), link, preference, span });
+                outputs.push(Output {
+                    name: name.clone(),
+                    link,
+                    preference,
+                    span: from.span.clone(),
+                });
             }
             None | Some(Err(Made::Broken)) => {}
             _ => diagnostics.add(
@@ -145,9 +157,7 @@ fn add(
     }
     let (name, span) = (format!("{prefix}{}", entry.name), Some(&entry.span));
     match &node.callee {
-        Callee::Node(declared) => {
-            assembly.graph.add_node(&name, declared, given, span).map(Made::Node)
-        }
+        Callee::Node(declared) => assembly.add_node(&name, declared, given, span).map(Made::Node),
         Callee::Recipe(recipe) => assembly
             .call(recipe, Invocation { prefix: &format!("{name}/"), given, span })
             .map(Made::Recipe),

@@ -47,7 +47,8 @@ impl Controls {
 
     /// The value is checked when the picture is rendered, so that its mistake shows there.
     pub fn set_trial(&mut self, name: &str, value: Option<String>) {
-        let is_trial = self.interface.param(name).is_some() && value != self.in_outputs(name);
+        let is_trial =
+            self.interface.param(name).is_some_and(is_adjustable) && value != self.in_outputs(name);
         match value.filter(|_| is_trial) {
             Some(value) => self.trials.insert(name.into(), value),
             None => self.trials.remove(name),
@@ -57,7 +58,7 @@ impl Controls {
     pub fn variant(&self) -> Recipe {
         let mut recipe = self.recipe.clone();
         for (name, value) in &self.trials {
-            recipe.set(Binding::new(name, Arg::Text(value.clone()), None));
+            recipe.try_out(Binding::new(name, Arg::Text(value.clone()), None));
         }
         recipe
     }
@@ -77,7 +78,7 @@ impl Controls {
         json!({
             "name": self.recipe.name(),
             "description": self.interface.description,
-            "controls": self.interface.params.iter().map(|param| self.control(param)).collect::<Vec<_>>(),
+            "controls": self.interface.params.iter().filter(|it| is_adjustable(it)).map(|param| self.control(param)).collect::<Vec<_>>(),
             "flags": given.iter().map(flag).collect::<Vec<_>>().join(" "),
             "preset": format!("version: 1\nparams:{}\n", if lines.is_empty() { " {}" } else { &lines }),
         })
@@ -108,6 +109,11 @@ impl Controls {
             "trial": self.trials.get(&param.name),
         })
     }
+}
+
+/// The page never names a file.
+fn is_adjustable(param: &Parameter) -> bool {
+    param.kind != Kind::File
 }
 
 fn for_shell(word: &str) -> String {

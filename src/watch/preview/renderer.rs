@@ -69,7 +69,7 @@ impl PreviewRenderer<'_> {
     }
 
     fn plan(&self, links: &[Link], depth: Depth, thumbnail_side: Option<usize>) -> Result<Plan> {
-        let preference = OutputPreference { format: None, depth: Some(depth), srgb: true };
+        let preference = OutputPreference { depth: Some(depth), srgb: true, ..Default::default() };
         let request = |link: &Link| {
             let layer =
                 Output { preference: preference.clone(), ..Output::new("(preview)", link.clone()) };

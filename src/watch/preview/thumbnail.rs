@@ -18,12 +18,13 @@ pub struct ThumbnailSource<'a>(pub FileSource<'a>);
 
 impl ThumbnailSource<'_> {
     pub fn header(&self) -> InputHeader {
-        let InputHeader { layout, scratch_bytes, content, .. } = self.0.headers().remove(0);
+        let InputHeader { layout, scratch_bytes, content, info, .. } = self.0.headers().remove(0);
         InputHeader {
             scratch_bytes: scratch_bytes + layout.bytes(),
             layout: Layout { size: thumbnail_size(layout.size, PICKED), ..layout },
             content: Some(Identity::of((content, "thumbnail"))),
             quantisation: None,
+            info,
         }
     }
 }

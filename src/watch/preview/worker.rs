@@ -183,8 +183,7 @@ impl PreviewWorker {
 impl<'a> Context<'a> {
     fn renderer(self, scene: &RenderInput, source: &'a FileSource) -> Result<PreviewRenderer<'a>> {
         let inputs = source.headers();
-        let layouts = inputs.iter().map(|input| input.layout.clone()).collect();
-        let graph = self.batch.build(&scene.recipe, layouts)?.graph;
+        let graph = source.build(&scene.recipe, self.engine)?.graph;
         Ok(PreviewRenderer {
             engine: self.engine,
             stop: self.stop,

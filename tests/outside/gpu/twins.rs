@@ -74,10 +74,26 @@ recombine layers: layers, gains: [2, 0.5], noise: 0.01, limit: 0.6
 fill_holes known: flat
 resize width: 19
 crop width: 1, height: 1
+colorspace like: other, to: xyz
+constant like: image, color: '#4080c0'
+convolve kernel: [[0, 0.2, 0], [0.1, 0.4, 0.3]]
+exposure stops: 1.3
+levels black: 0.01, gamma: 1.4
+lut file: warm.cube
+overlay size: 50%, opacity: 0.7
+pad margin: 3, background: white
+ramp like: image, from: red, to: blue, angle: 30
+rotate angle: 90
+rotate angle: 17
+saturation amount: 1.4
+text text: Ag, size: 14
+white_balance
+white_balance temperature: 4000
 ";
 
 /// A line of YAML for each case of each node in the registry, with the case's name.
 pub fn cases(sandbox: &Sandbox) -> Vec<(String, String)> {
+    sandbox.write("warm.cube", include_str!("../../product/warm.cube"));
     let mut cases = Vec::new();
     for section in sandbox.ok("nodes --markdown").out.split("\n### ").skip(1) {
         let op = section.lines().next().unwrap();

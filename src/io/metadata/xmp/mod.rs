@@ -2,13 +2,15 @@
 
 mod extended;
 mod panorama;
+mod query;
 mod regions;
-mod schemas;
+pub mod schemas;
 mod serialise;
 mod statements;
 mod tree;
 mod update;
 
 pub use extended::{SIGNATURE, join, split};
+pub use query::{texts, without};
 pub use statements::{Appendix, appendices, orientation};
 pub use update::update;
