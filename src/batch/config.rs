@@ -1,6 +1,7 @@
 //! What all the jobs of a batch share, and the paths that each item leads to.
 
 use super::destination::{Destination, OutputFile};
+use super::group::Grouping;
 use super::guard::OutputGuard;
 use super::input_file::InputFile;
 use super::template::Template;
@@ -23,6 +24,8 @@ pub struct JobConfig {
     pub guard: OutputGuard,
     /// Whether to warn of a main input that fills little of its sample type.
     pub expects_full_range: bool,
+    /// Set if the recipe takes several pictures.
+    pub grouping: Option<Grouping>,
 }
 
 fn input_names(recipe: &Recipe, request: &BatchRequest) -> Result<Vec<String>, Diagnostics> {
@@ -35,14 +38,34 @@ fn expects_full_range(recipe: &Recipe, request: &BatchRequest) -> Result<bool, D
     Ok(request.range.is_none() && !recipe.interface()?.inputs[0].data)
 }
 
+fn grouping(
+    recipe: &Recipe,
+    request: &BatchRequest,
+    destination: &Destination,
+) -> Result<Option<Grouping>, Diagnostics> {
+    let usual = if destination.is_one_file() { Grouping::All } else { Grouping::Auto };
+    match (recipe.interface()?.inputs[0].list, request.grouping) {
+        (true, given) => Ok(given.or(Some(usual))),
+        (false, None) => Ok(None),
+        (false, Some(_)) => Err(Diagnostic::new(format!(
+            "`{}` takes one picture at a time, so it cannot use `--group`",
+            recipe.name()
+        ))
+        .help("use a recipe such as `fuse`, or declare its first input with `list: true`")
+        .into()),
+    }
+}
+
 impl JobConfig {
     pub fn new(recipe: Recipe, request: BatchRequest) -> Result<Self, Diagnostics> {
         let side_input = |(_, path): &(String, PathBuf)| Template::of_file(path);
         let tap = |(node, path): &(String, PathBuf)| Ok((node.clone(), Destination::new(path)?));
+        let destination = Destination::new(&request.output)?;
         Ok(Self {
             input_names: input_names(&recipe, &request)?,
+            grouping: grouping(&recipe, &request, &destination)?,
             side_inputs: request.side_inputs.iter().map(side_input).collect::<Result<_, _>>()?,
-            destination: Destination::new(&request.output)?,
+            destination,
             taps: request.taps.iter().map(tap).collect::<Result<_, Diagnostic>>()?,
             guard: OutputGuard::default(),
             expects_full_range: expects_full_range(&recipe, &request)?,
@@ -55,6 +78,7 @@ impl JobConfig {
     pub fn with_recipe(&self, recipe: Recipe) -> Result<Self, Diagnostics> {
         Ok(Self {
             input_names: input_names(&recipe, &self.request)?,
+            grouping: grouping(&recipe, &self.request, &self.destination)?,
             expects_full_range: expects_full_range(&recipe, &self.request)?,
             recipe,
             request: self.request.clone(),
@@ -69,10 +93,19 @@ impl JobConfig {
         std::iter::once(&self.destination).chain(self.taps.iter().map(|tap| &tap.1))
     }
 
-    /// The main input, then the side inputs.
+    /// The main input, the side inputs, and then the rest of its group.
     pub fn input_paths(&self, item: &Item) -> Vec<PathBuf> {
         let side = self.side_inputs.iter().map(|template| template.fill(item, "", None));
-        std::iter::once(item.path.clone()).chain(side).collect()
+        std::iter::once(item.path.clone()).chain(side).chain(item.others.clone()).collect()
+    }
+
+    /// Whether it is an output that lies among the inputs. Its own input may be long gone.
+    pub fn is_own_output(&self, item: &Item) -> bool {
+        !item.named
+            && record::exists(&item.path)
+            && self
+                .destinations()
+                .any(|destination| destination.could_write(item, self.request.recursive))
     }
 
     /// Reads the headers of an item's inputs.

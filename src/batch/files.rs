@@ -4,6 +4,7 @@ use super::BatchRequest;
 use super::config::JobConfig;
 use super::destination::OutputFile;
 use super::input_file::{self, InputFile};
+use super::item::extension_of;
 use super::record::{self, OutputStatus};
 use crate::engine::{Engine, InputHeader, Sink, Source, Storage};
 use crate::error::{Error, ErrorKind, Result};
@@ -102,6 +103,10 @@ impl Storage for FileStorage<'_> {
         true
     }
 
+    fn takes_gain_map(&self) -> bool {
+        io::Format::from_extension(extension_of(self.path)).is_some_and(io::Format::has_gain_map)
+    }
+
     fn scratch_bytes(&self, layout: &Layout) -> usize {
         io::write_scratch_bytes(self.path, layout)
     }
@@ -157,6 +162,11 @@ impl Sink for FileSink<'_> {
         warnings: &mut Vec<String>,
     ) -> Result<()> {
         let pending @ PendingOutput { file, .. } = &self.outputs[output];
+        let with_map = layers.get(file.outputs.len()).map(|stops| metadata.with_gain_map(stops));
+        let metadata = with_map.as_ref().unwrap_or(metadata);
+        if with_map.is_none() && file.outputs[0].preference.gain_map.is_some() {
+            warnings.push("the output's gain map is dropped, since only a JPEG holds one".into());
+        }
         let names = file.outputs.iter().map(|output| output.name.as_str());
         let layers: Vec<_> = names.zip(layers.iter().map(|picture| &**picture)).collect();
         let preference = &file.outputs[0].preference;

@@ -1,6 +1,7 @@
 //! A batch whose items are all known at the start.
 
 use super::config::JobConfig;
+use super::item::mark_twins;
 use super::listing::{self, Listing};
 use super::{BatchRequest, Item, record, safety};
 use crate::error::Diagnostics;
@@ -27,7 +28,13 @@ impl Batch {
         // A mistake in the recipe is reported before a missing file.
         let graph =
             safety::validate(&config, listing.as_ref().map_or(&[], |listing| &listing.items))?;
-        let Listing { mut items, mut references, warnings } = listing?;
+        let Listing { mut items, mut references, mut warnings } = listing?;
+        mark_twins(&mut items);
+        if config.grouping.is_some() {
+            // A group's output is named after one of its members, which is not known yet.
+            items.retain(|item| !config.is_own_output(item));
+            items = listing::grouped(&config, items, &mut warnings)?;
+        }
         safety::drop_own_outputs(&config, &graph, &mut items)?;
         references.extend(listing::reference_of_stills(&config, &items)?);
         let folders = safety::claim_outputs(&config, &graph, &items)?;

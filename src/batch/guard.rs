@@ -75,6 +75,10 @@ impl OutputGuard {
             inputs.into_iter().filter_map(|path| Some((file_id(&path)?, path))).collect();
     }
 
+    pub fn release(&self, item: &Item) {
+        self.known().claims.retain(|_, (input, _)| *input != item.path);
+    }
+
     /// Each input keeps its files, whatever another recipe calls their outputs.
     pub fn for_another_recipe(&self) -> Self {
         let mut known = self.known().clone();

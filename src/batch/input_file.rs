@@ -58,7 +58,7 @@ pub fn layouts(inputs: &[InputFile]) -> Vec<Layout> {
 
 /// For the planner. Each layer of a file is a picture of its own to the cache.
 pub fn headers(inputs: &[InputFile], options: &ReadOptions) -> Vec<InputHeader> {
-    let identity = |hash: Hash| Identity::of((hash.as_bytes(), &options.layer));
+    let identity = |hash: Hash| Identity::of((hash.as_bytes(), &options.layer, options.hdr));
     let header = |input: &InputFile| InputHeader {
         content: input.content.map(identity),
         ..input.header.clone()

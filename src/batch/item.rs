@@ -3,6 +3,7 @@
 use super::frames::Numbered;
 use crate::io::{self, Date, Format, ReadOptions};
 use crate::video;
+use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
@@ -17,8 +18,12 @@ pub struct Item {
     /// Whether the user named this very file.
     pub named: bool,
     pub kind: ItemKind,
-    /// Read when a template first needs it.
-    pub date: OnceLock<Option<Date>>,
+    /// The further pictures of its group.
+    pub others: Vec<PathBuf>,
+    /// Whether its outputs have its extension in their stem, to keep apart from those of its twin.
+    pub is_twin: bool,
+    /// Read when the name of an output first needs it.
+    pub(super) header: OnceLock<Option<Box<io::Header>>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -46,7 +51,7 @@ impl Item {
     pub(super) fn new(path: PathBuf, root: Option<&Path>) -> Self {
         let (extension, is_video) = (extension_of(&path), video::is_video(&path));
         let is_known = is_video
-            || Format::from_extension(extension).is_some()
+            || Format::of_input(extension).is_some()
             || io::is_foreign_extension(extension);
         let header = (!is_known).then(|| header_of(&path)).flatten();
         let below = root.and_then(|root| path.parent()?.strip_prefix(root).ok());
@@ -54,14 +59,38 @@ impl Item {
             below: below.unwrap_or(Path::new("")).into(),
             sniffed: header.map(|header| header.format),
             named: root.is_none(),
-            kind: if is_video { ItemKind::Video } else { ItemKind::Still },
-            date: OnceLock::new(),
-            path,
+            ..Self::named(path, if is_video { ItemKind::Video } else { ItemKind::Still })
         }
     }
 
+    pub fn named(path: PathBuf, kind: ItemKind) -> Self {
+        Self {
+            path,
+            below: PathBuf::new(),
+            sniffed: None,
+            named: true,
+            kind,
+            others: Vec::new(),
+            is_twin: false,
+            header: OnceLock::new(),
+        }
+    }
+
+    fn header(&self) -> Option<&io::Header> {
+        self.header.get_or_init(|| header_of(&self.path).map(Box::new)).as_deref()
+    }
+
     pub(super) fn date(&self) -> Option<Date> {
-        *self.date.get_or_init(|| header_of(&self.path)?.info.date)
+        self.header()?.info.date
+    }
+
+    pub(super) fn format(&self) -> Option<Format> {
+        self.sniffed.or(Format::of_input(extension_of(&self.path)))
+    }
+
+    /// Its own file, and then the others of its group.
+    pub fn members(&self) -> impl Iterator<Item = &PathBuf> {
+        std::iter::once(&self.path).chain(&self.others)
     }
 
     /// Pictures that we cannot read count too, so that their jobs say so.
@@ -70,9 +99,7 @@ impl Item {
     }
 
     pub(super) fn is_readable_kind(&self) -> bool {
-        self.sniffed.is_some()
-            || self.kind != ItemKind::Still
-            || Format::from_extension(extension_of(&self.path)).is_some()
+        self.kind != ItemKind::Still || self.format().is_some()
     }
 
     /// Whether it is a video or a whole sequence, whose frames all go through one job.
@@ -104,7 +131,7 @@ impl Item {
             }
             None => (self.path.clone(), ItemKind::VideoFrame(number)),
         };
-        Self { path, kind, date: OnceLock::new(), ..self.clone() }
+        Self { path, kind, header: OnceLock::new(), ..self.clone() }
     }
 
     /// An unknown extension stays part of the stem, as in `scan.001`. A frame's number
@@ -113,7 +140,13 @@ impl Item {
         let pattern = self.pattern().filter(|_| is_numbered || self.is_stream());
         let own =
             if self.sniffed.is_some() { self.path.file_name() } else { self.path.file_stem() };
-        pattern.and_then(Numbered::of).map_or(own.unwrap_or_default().into(), |name| name.title())
+        let mut stem = pattern
+            .and_then(Numbered::of)
+            .map_or(own.unwrap_or_default().into(), |name| name.title());
+        if self.is_twin {
+            stem.push(format!("_{}", extension_of(&self.path).to_lowercase()));
+        }
+        stem
     }
 
     /// The extension of its outputs. A video stays a video, whatever the recipe prefers.
@@ -125,7 +158,29 @@ impl Item {
         match (preferred, Format::from_extension(own)) {
             (Some(preferred), own) if Some(preferred) != own => preferred.extension(),
             (_, Some(_)) => own,
-            _ => self.sniffed.unwrap_or(Format::FALLBACK).extension(),
+            _ => self
+                .format()
+                .map_or(Format::FALLBACK, |format| {
+                    format.written_as(|| Some(&self.header()?.layout))
+                })
+                .extension(),
         }
     }
+}
+
+/// Cameras save one shot twice under one name, as a raw file or a HEIC and as a JPEG. Where two
+/// items share a stem, each whose format is not written is marked.
+pub(super) fn mark_twins(items: &mut [Item]) {
+    let is_read_only =
+        |item: &Item| item.sniffed.is_none() && item.format().is_some_and(|it| !it.is_written());
+    if !items.iter().any(is_read_only) {
+        return;
+    }
+    let stem = |item: &Item| item.path.with_extension("").into_os_string().to_ascii_lowercase();
+    let mut counts = HashMap::<_, usize>::new();
+    items
+        .iter()
+        .filter(|item| item.format().is_some())
+        .for_each(|item| *counts.entry(stem(item)).or_default() += 1);
+    items.iter_mut().for_each(|item| item.is_twin = is_read_only(item) && counts[&stem(item)] > 1);
 }

@@ -161,8 +161,9 @@ impl<'a, 'run> Job<'a, 'run> {
         let JobConfig { request, input_names, .. } = self.context.config;
         let mut hasher = blake3::Hasher::new();
         hasher.update(self.built.digest().as_bytes());
-        for (content, name) in self.inputs.iter().filter_map(|input| input.content).zip(input_names)
-        {
+        // Any beyond the names are further pictures of a group.
+        let names = input_names.iter().chain(std::iter::repeat(&input_names[0]));
+        for (content, name) in self.inputs.iter().filter_map(|input| input.content).zip(names) {
             hasher.update(name.as_bytes()).update(content.as_bytes());
         }
         let (depth, writing) = (request.depth.map(Depth::name), &request.writing);
@@ -178,10 +179,14 @@ impl<'a, 'run> Job<'a, 'run> {
         if let Some(SampleRange::Between(low, high)) = request.range {
             hasher.update(format!("range {low}..{high}").as_bytes());
         }
+        if let Some(compression) = writing.compression {
+            hasher.update(format!("compression {compression:?}").as_bytes());
+        }
         let flags = [
             ("range auto", request.range == Some(SampleRange::Auto)),
             ("wrap x", request.wrap.x),
             ("wrap y", request.wrap.y),
+            ("hdr", request.reading.hdr),
         ];
         flags.iter().filter(|flag| flag.1).for_each(|flag| _ = hasher.update(flag.0.as_bytes()));
         self.context.held.contents.iter().for_each(|content| _ = hasher.update(content.as_bytes()));

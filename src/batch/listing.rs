@@ -3,6 +3,7 @@
 use super::config::JobConfig;
 use super::destination::Destination;
 use super::frames::{Numbered, tell_missing};
+use super::group::{Grouper, Grouping, Groups};
 use super::item::{Item, ItemKind};
 use super::{inputs, record};
 use crate::error::Diagnostic;
@@ -55,6 +56,41 @@ pub fn list(config: &JobConfig) -> Result<Listing, Diagnostic> {
         ));
     }
     Ok(listing)
+}
+
+/// The jobs of a recipe that takes several pictures.
+pub fn grouped(
+    config: &JobConfig,
+    items: Vec<Item>,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Item>, Diagnostic> {
+    let Some(grouping) = config.grouping else { return Ok(items) };
+    let Groups { whole, left } = Grouper::default().group(grouping, items);
+    let mut names: Vec<_> =
+        left.iter().take(5).map(|item| item.path.display().to_string()).collect();
+    names.extend((left.len() > 5).then(|| format!("and {} more", left.len() - 5)));
+    let names = names.join(", ");
+    match grouping {
+        // One file too many or too few shifts every later group.
+        Grouping::Every(count)
+            if left.iter().any(|item| item.is_readable_kind() && !item.is_stream()) =>
+        {
+            Err(Diagnostic::new(format!("groups of {count} leave {names} over"))
+                .help("move stray pictures away, or use `--group auto`"))
+        }
+        _ if whole.is_empty() => Err(Diagnostic::new(format!(
+            "`{}` takes several pictures, and there is no group among {names}",
+            config.recipe.name()
+        ))
+        .help("name all the pictures of one group, with `--group all`")),
+        _ => {
+            warnings.extend(
+                (!left.is_empty())
+                    .then(|| format!("passed over what belongs to no group: {names}")),
+            );
+            Ok(whole)
+        }
+    }
 }
 
 fn writes_video(config: &JobConfig) -> bool {

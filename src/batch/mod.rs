@@ -8,6 +8,7 @@ mod destination;
 mod files;
 mod fixed;
 pub mod frames;
+mod group;
 mod guard;
 mod hold;
 mod input_file;
@@ -28,6 +29,7 @@ mod video_job;
 
 pub use files::FileSource;
 pub use fixed::Batch;
+pub use group::Grouping;
 pub use inputs::is_clutter;
 pub use item::{Item, ItemKind};
 pub use numbering::{IsFree, numbered};

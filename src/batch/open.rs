@@ -3,10 +3,12 @@
 use super::config::{JobConfig, clear_leftovers};
 use super::destination::Destination;
 use super::files::FileSource;
+use super::group::{Grouper, Grouping};
 use super::hold::HeldStatistics;
 use super::input_file::InputFile;
+use super::item::mark_twins;
 use super::job::{self, JobContext};
-use super::{BatchRequest, IsFree, Item, JobInfo, inputs, record, safety};
+use super::{BatchRequest, IsFree, Item, JobInfo, inputs, safety};
 use crate::engine::{Engine, Prepared};
 use crate::error::{Diagnostic, Diagnostics, Result};
 use crate::graph::Graph;
@@ -24,6 +26,7 @@ pub struct OpenBatch {
     graph: Graph,
     /// When each output folder was cleared of leftovers.
     cleared: Mutex<HashMap<PathBuf, Instant>>,
+    grouper: Grouper,
 }
 
 impl OpenBatch {
@@ -40,12 +43,18 @@ impl OpenBatch {
             let help = "use `selvedge run` for videos, sequences and held statistics";
             return Err(Diagnostic::new("a watch takes single pictures only").help(help).into());
         }
-        let mut open = Self { config, graph: Graph::default(), cleared: Mutex::default() };
+        let mut open = Self {
+            config,
+            graph: Graph::default(),
+            cleared: Mutex::default(),
+            grouper: Grouper::default(),
+        };
         open.graph = validate(&open.config, &open.items(&[]))?;
         let request = &open.config.request;
         request.inputs.iter().try_for_each(|input| inputs::check(input))?;
         let is_one_input = matches!(&request.inputs[..], [only] if only.is_file());
-        if !is_one_input && open.config.destinations().any(Destination::is_one_file) {
+        let is_one_job = is_one_input || open.config.grouping == Some(Grouping::All);
+        if !is_one_job && open.config.destinations().any(Destination::is_one_file) {
             let help = "name a folder ending in `/`, or a template such as `out/{stem}.png`";
             return Err(Diagnostic::new("one output file can follow only one input file")
                 .help(help)
@@ -57,7 +66,12 @@ impl OpenBatch {
     /// The same batch under a changed recipe, which is checked on `samples` if need be.
     pub fn with_recipe(&self, recipe: Recipe, samples: &[Item]) -> Result<Self, Diagnostics> {
         let config = self.config.with_recipe(recipe)?;
-        Ok(Self { graph: validate(&config, samples)?, config, cleared: Mutex::default() })
+        Ok(Self {
+            graph: validate(&config, samples)?,
+            config,
+            cleared: Mutex::default(),
+            grouper: Grouper::default(),
+        })
     }
 
     pub fn recipe(&self) -> &Recipe {
@@ -85,6 +99,11 @@ impl OpenBatch {
         if request.inputs.len() > 1 {
             inputs::drop_repeats(&mut items);
         }
+        mark_twins(&mut items);
+        if let Some(grouping) = self.config.grouping {
+            items.retain(|item| !self.is_own_output(item));
+            items = self.grouper.group(grouping, items).whole;
+        }
         // A share that went by position would change with every file that arrives.
         if let Some((index, count)) = request.shard {
             items.retain(|item| {
@@ -97,6 +116,11 @@ impl OpenBatch {
         items
     }
 
+    /// Whether only a pause shows that a job has all its pictures.
+    pub fn has_open_groups(&self) -> bool {
+        matches!(self.config.grouping, Some(Grouping::All | Grouping::Auto))
+    }
+
     /// Where further pictures could appear.
     pub fn folders(&self, avoided: &[PathBuf]) -> Vec<PathBuf> {
         let (request, avoided) = (self.request(), self.avoided(avoided));
@@ -107,17 +131,13 @@ impl OpenBatch {
             .collect()
     }
 
-    /// The main input, then the side inputs.
+    /// The main input, the side inputs, and then the rest of its group.
     pub fn input_paths(&self, item: &Item) -> Vec<PathBuf> {
         self.config.input_paths(item)
     }
 
-    /// Whether it is an output that lies among the inputs. Its own input may be long gone.
     pub fn is_own_output(&self, item: &Item) -> bool {
-        let mirror = self.request().recursive;
-        !item.named
-            && record::exists(&item.path)
-            && self.config.destinations().any(|destination| destination.could_write(item, mirror))
+        self.config.is_own_output(item)
     }
 
     /// Names all the inputs that there are now, so that no output replaces one.
@@ -126,7 +146,13 @@ impl OpenBatch {
     }
 
     /// Of two items that want one output, the one that is announced first gets it.
-    pub fn announce(&self, item: &Item) {
+    pub fn announce<'a>(&self, items: impl Iterator<Item = &'a Item> + Clone) {
+        // One that has just become a twin still holds the names that it had alone.
+        items.clone().filter(|item| item.is_twin).for_each(|item| self.config.guard.release(item));
+        items.for_each(|item| self.claim_outputs(item));
+    }
+
+    fn claim_outputs(&self, item: &Item) {
         const MOST_REMEMBERED: usize = 1024;
         /// Leftovers from before a reboot, or from another machine, go only once they are old.
         const CLEAR_AGAIN: Duration = Duration::from_secs(3600);

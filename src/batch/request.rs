@@ -1,5 +1,6 @@
 //! A run, as the user asked for it.
 
+use super::group::Grouping;
 use crate::engine::PlanOptions;
 use crate::graph::range::SampleRange;
 use crate::io::{ReadOptions, WriteOptions};
@@ -11,6 +12,7 @@ use std::path::PathBuf;
 pub struct BatchRequest {
     pub inputs: Vec<PathBuf>,
     pub recursive: bool,
+    pub grouping: Option<Grouping>,
     /// Further inputs by name; each path may be a template.
     pub side_inputs: Vec<(String, PathBuf)>,
     pub output: PathBuf,

@@ -50,7 +50,7 @@ pub fn claim_outputs(
     config.guard.protect(sources.chain(config.recipe.files()));
 
     let (mut diagnostics, mut folders) = (Diagnostics::default(), BTreeSet::new());
-    // What cannot be read writes nothing, so a raw file may lie beside its JPEG.
+    // What cannot be read writes nothing, and so claims no name.
     for item in items.iter().filter(|item| item.is_readable_kind()) {
         let mut claim = |maker: &Item, file: OutputFile| {
             if let Err(diagnostic) = config.guard.claim(maker, &file.outputs[0].name, &file.path) {

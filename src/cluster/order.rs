@@ -43,6 +43,10 @@ struct Listed {
     #[serde(skip_serializing_if = "Option::is_none")]
     format: Option<String>,
     kind: Kind,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    others: Vec<OsText>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_twin: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -59,6 +63,8 @@ impl Listed {
         Self {
             path: OsText::of(&item.path),
             below: OsText::of(&item.below),
+            others: item.others.iter().map(OsText::of).collect(),
+            is_twin: item.is_twin,
             format: item.sniffed.map(|format| format.extension().into()),
             kind: match &item.kind {
                 ItemKind::Still => Kind::Still,
@@ -70,19 +76,17 @@ impl Listed {
     }
 
     fn item(self) -> Item {
-        Item {
-            path: self.path.path(),
-            below: self.below.path(),
-            sniffed: self.format.and_then(|extension| Format::from_extension(&extension)),
-            named: true,
-            date: Default::default(),
-            kind: match self.kind {
-                Kind::Frame(pattern, number) => ItemKind::Frame(pattern.path().into(), number),
-                Kind::Sequence(numbers) if !numbers.is_empty() => ItemKind::Sequence(numbers),
-                Kind::Video => ItemKind::Video,
-                Kind::Still | Kind::Sequence(_) => ItemKind::Still,
-            },
-        }
+        let kind = match self.kind {
+            Kind::Frame(pattern, number) => ItemKind::Frame(pattern.path().into(), number),
+            Kind::Sequence(numbers) if !numbers.is_empty() => ItemKind::Sequence(numbers),
+            Kind::Video => ItemKind::Video,
+            Kind::Still | Kind::Sequence(_) => ItemKind::Still,
+        };
+        let mut item = Item::named(self.path.path(), kind);
+        item.sniffed = self.format.and_then(|extension| Format::of_input(&extension));
+        item.others = self.others.into_iter().map(|it| it.path()).collect();
+        (item.below, item.is_twin) = (self.below.path(), self.is_twin);
+        item
     }
 }
 

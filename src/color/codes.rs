@@ -1,6 +1,6 @@
 //! The numbers by which ITU-T H.273 names primaries and transfer curves, in PNG and in video.
 
-use super::{Curve, Primaries, icc};
+use super::{Curve, Primaries, Space, icc};
 
 pub const PRIMARIES: [u8; 4] = [1, 9, 11, 12];
 pub const CURVES: [u8; 7] = [13, 8, 1, 4, 5, 16, 18];
@@ -47,4 +47,14 @@ pub fn curve(code: u8) -> Option<Curve> {
         18 => table(hybrid_log_gamma),
         _ => return None,
     })
+}
+
+/// The codes of a space's primaries and curve, if it has them.
+pub fn of_space(space: &Space) -> Option<[u8; 2]> {
+    let own = if let Space::Rgb(rgb) = space { rgb.primaries } else { Primaries::srgb() };
+    let gamut =
+        PRIMARIES.into_iter().find(|&code| primaries(code).is_some_and(|it| it.matches(&own)));
+    let is_own =
+        |&code: &u8| curve(code).zip(space.curve()).is_some_and(|(coded, own)| coded.matches(own));
+    Some([gamut?, CURVES.into_iter().find(is_own)?])
 }

@@ -109,7 +109,7 @@ fn d50_matrix(primaries: Primaries) -> Matrix {
     matrix::product(&adaptation(Primaries::white(), D50), &primaries.to_xyz())
 }
 
-fn profile_of(space: &Space) -> Option<ColorProfile> {
+pub fn profile_of(space: &Space) -> Option<ColorProfile> {
     let (mut profile, name) = match space {
         Space::Rgb(rgb) => {
             let mut profile = ColorProfile::new_srgb();

@@ -162,7 +162,7 @@ pub fn clipping(pass: &Pass, count: usize) -> Option<String> {
     }
     let depth = pass.warn_of_clipping.then(|| depth.name())?;
     Some(format!(
-        "clipped {count} HDR samples above 1 to fit {depth} bits; write EXR, or use `tonemap`"
+        "clipped {count} HDR samples above 1 to fit {depth} bits; write EXR, or use `tonemap` or `ultrahdr`"
     ))
 }
 

@@ -1,13 +1,14 @@
 //! The one place where a graph becomes a plan.
 
 use super::Engine;
+use crate::color::Space;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::plan::{Action, PackedOutput, Plan, Thumbnails, change_of, lay_out_steps};
 use crate::graph::range::SampleRange;
 use crate::graph::{Graph, Lowering, Output};
 use crate::io::PictureInfo;
 use crate::nodes::build::{Identity, Value};
-use crate::raster::{Layout, Quantisation, Wrap};
+use crate::raster::{Depth, Layout, Quantisation, Wrap};
 use std::sync::Arc;
 
 const STRETCHED_UNASKED: &str = "the recipe works on colours, so the lowest number was taken for \
@@ -46,6 +47,11 @@ pub trait Storage: Sync {
 
     /// Whether samples go back to the range that [`PlanOptions::range`] stretched them from.
     fn keeps_range(&self) -> bool {
+        false
+    }
+
+    /// Whether an output's gain map is wanted, as one more layer.
+    fn takes_gain_map(&self) -> bool {
         false
     }
 
@@ -96,7 +102,10 @@ impl Engine {
                 Err(_) if has_numbers => attempt(false)?,
                 lowered => lowered?,
             };
-            let packed = pack(&mut lowering, outputs, &values)?;
+            let mut packed = pack(&mut lowering, outputs, &values)?;
+            for (output, layers) in outputs.iter().zip(&mut packed) {
+                layers.extend(gain_map(graph, &mut lowering, output)?);
+            }
 
             let mut plan = lay_out_steps(graph, &lowering, &packed);
             plan.changes = values.iter().map(|layers| change_of(&mut lowering, layers)).collect();
@@ -159,6 +168,25 @@ fn lower(
         }
     };
     outputs.iter().map(|output| output.layers.iter().map(&mut value).collect()).collect()
+}
+
+fn gain_map(
+    graph: &Graph,
+    lowering: &mut Lowering,
+    output: &OutputRequest,
+) -> Result<Option<PackedOutput>> {
+    let Output { preference, span, .. } = &output.layers[0];
+    let Some(link) = preference.gain_map.as_ref().filter(|_| output.storage.takes_gain_map())
+    else {
+        return Ok(None);
+    };
+    let stops = lowering.value(graph, link, span.as_ref())?;
+    if !matches!(stops.channels.len(), 1 | 3) {
+        return Err(Error::new(ErrorKind::Invalid, "a gain map has one channel or three"));
+    }
+    let stops = Value { alpha: None, cover: None, ..stops }.in_space(Space::Data);
+    let exact = |wanted: &Layout| Ok(Layout { depth: Depth::Float, ..wanted.clone() });
+    PackedOutput::new(lowering, ("gain_map", &stops), (&Default::default(), false), exact).map(Some)
 }
 
 /// Converts each value to a layout that its storage takes.

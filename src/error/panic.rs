@@ -60,6 +60,37 @@ pub fn install_hook() {
     }));
 }
 
+/// Runs `work` on a thread of its own, for code behind `extern "C"` functions, where a panic would
+/// abort the process. Such a panic gives its message, and the thread sleeps for good.
+#[cfg(feature = "avif")]
+pub fn isolate<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T, String> {
+    thread_local! {
+        static ON_PANIC: Cell<Option<Box<dyn FnOnce(String)>>> = const { Cell::new(None) };
+    }
+    static HOOK: std::sync::Once = std::sync::Once::new();
+    HOOK.call_once(|| {
+        let other = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            let Some(report) = ON_PANIC.take() else { return other(panic) };
+            report(message(panic.payload()));
+            loop {
+                std::thread::park();
+            }
+        }));
+    });
+    let (sender, outcome) = std::sync::mpsc::channel();
+    let run = move || {
+        let failure = sender.clone();
+        ON_PANIC.set(Some(Box::new(move |cause| drop(failure.send(Err(cause))))));
+        drop(sender.send(Ok(work())));
+    };
+    std::thread::Builder::new()
+        .stack_size(8 << 20)
+        .spawn(run)
+        .map_err(|error| error.to_string())?;
+    outcome.recv().map_err(|error| error.to_string())?
+}
+
 /// The reports that were held back and that no [`catch`] has claimed.
 pub fn take_unreported() -> Vec<String> {
     locked(&HELD_BACK).drain(..).map(|(_, report)| report).collect()
@@ -68,6 +99,19 @@ pub fn take_unreported() -> Vec<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[cfg(feature = "avif")]
+    #[test]
+    fn a_panic_that_cannot_unwind_is_survived() {
+        extern "C" fn foreign(fails: bool) -> u8 {
+            assert!(!fails, "no way out");
+            7
+        }
+        assert_eq!(
+            [true, false].map(|fails| isolate(move || foreign(fails))),
+            [Err("no way out".into()), Ok(7)]
+        );
+    }
 
     #[test]
     fn a_panic_is_caught_with_its_message_or_else_kept_for_printing() {

@@ -85,6 +85,8 @@ pub struct OutputPreference {
     pub srgb: bool,
     pub quality: Option<u8>,
     pub strip: Strip,
+    /// How many stops brighter each pixel is on an HDR display.
+    pub gain_map: Option<Link>,
 }
 
 impl OutputPreference {
@@ -96,6 +98,7 @@ impl OutputPreference {
             srgb: self.srgb || earlier.srgb,
             quality: self.quality.or(earlier.quality),
             strip: self.strip.max(earlier.strip),
+            gain_map: self.gain_map,
         }
     }
 }

@@ -145,6 +145,10 @@ impl Lowering {
         channels.map(|channel| self.builder.source(input, content, channel)).collect()
     }
 
+    pub fn is_raw(&self, input: usize) -> bool {
+        self.builder.infos.get(input).is_some_and(|info| info.is_raw)
+    }
+
     fn shows_numbers(&self, input: usize) -> bool {
         !self.keeps_numbers && self.inputs[input].depth.is_plain_integer()
     }
@@ -165,6 +169,11 @@ impl Lowering {
     pub fn stretch(&mut self, input: usize) -> Option<Stretch> {
         let depth = self.inputs[input].depth;
         let given = self.range.filter(|_| depth == self.inputs[0].depth);
+        if given.is_none() && self.is_raw(input) {
+            // The frames of a bracket must keep their ratios.
+            let first = self.as_stored(if self.is_raw(0) { 0 } else { input });
+            return Some(Stretch::of_raw(&mut self.builder, &first).expect(IS_PICTURE));
+        }
         let range = given.or(self.shows_numbers(input).then_some(SampleRange::Auto))?;
         let stored = (&self.as_stored(input), depth);
         Some(Stretch::new(&mut self.builder, range, stored, input == 0).expect(IS_PICTURE))

@@ -3,7 +3,7 @@
 
 use crate::error::Diagnostic;
 use crate::kernels::pixel::{Op, SCALAR};
-use crate::kernels::statistics::{maximum, minimum};
+use crate::kernels::statistics::{maximum, minimum, percentile};
 use crate::nodes::build::{Args, Builder, Kernel, KernelInput, Reach, Term, Value};
 use crate::nodes::declare::Param;
 use crate::raster::{Depth, Packed, Plane, Samples};
@@ -105,7 +105,29 @@ fn measure(input: &KernelInput) -> [f64; 3] {
     [low / white, (high - low) / white, fits.into()]
 }
 
+/// A raw file leaves room above its highlights. This is the level of the brightest hundredth, within three stops of clipping.
+const RAW_WHITE: Kernel = Kernel {
+    run: |input| {
+        let pixels = input.size.pixels();
+        let peak = |pixel| input.image().iter().map(|plane| plane[pixel]).fold(0.0, f32::max);
+        let peaks: Vec<_> = (0..pixels).step_by((pixels / 100_000) | 1).map(peak).collect();
+        vec![Plane::filled(1, percentile(&[&peaks], 99.0).clamp(0.125, 1.0))]
+    },
+    ..MEASURE
+};
+
 impl Stretch {
+    /// Exposes a camera's raw picture normally.
+    pub fn of_raw(builder: &mut Builder, stored: &Value) -> Result<Self, Diagnostic> {
+        let white = builder.call(
+            &Args::none("raw exposure"),
+            RAW_WHITE,
+            &[("image", stored)],
+            (1, SCALAR),
+        )?;
+        Ok(Self { low: builder.constant(0.0), span: white[0], fits: builder.constant(0.0) })
+    }
+
     /// `stored` is a picture's colours as its file holds them.
     pub fn new(
         builder: &mut Builder,

@@ -27,6 +27,7 @@ pub static CODEC: Codec = Codec {
         ..Capabilities::PLAIN
     },
     write,
+    written_as: None,
     write_scratch: Layout::bytes,
 };
 

@@ -22,10 +22,43 @@ pub struct Codec {
     pub holds: fn(&str) -> Capabilities,
     /// Is given only what `holds` allows.
     pub write: fn(&mut dyn Write, &mut EncodeRequest) -> Result<()>,
+    /// For a format that is only read: the extension that a picture of this layout gets in a folder.
+    pub written_as: Option<fn(&Layout) -> &'static str>,
     /// The most bytes that `write` holds beside a picture of this layout. A writer that compresses
     /// all its strips before it writes one needs the picture's size, since noise does not shrink.
     pub write_scratch: fn(&Layout) -> usize,
 }
+
+impl Codec {
+    /// For `..Codec::READ_ONLY`.
+    pub const READ_ONLY: Self = Self {
+        name: "",
+        extensions: &[],
+        recognises: |_| false,
+        open: |_, _| unreachable!("each codec has its own"),
+        holds: |_| Capabilities::PLAIN,
+        write: |_, _| unreachable!("no output has its extension"),
+        written_as: Some(|_| "png"),
+        write_scratch: |_| 0,
+    };
+}
+
+/// A function of two arguments, or without its Cargo feature one that names the feature.
+macro_rules! with_feature {
+    ($feature:literal, $function:path) => {
+        |_first, _second| {
+            #[cfg(feature = $feature)]
+            return $function(_first, _second);
+            #[cfg(not(feature = $feature))]
+            return Err($crate::error::Error::unsupported(concat!(
+                "this build lacks the `",
+                $feature,
+                "` feature; install one that has it"
+            )));
+        }
+    };
+}
+pub(super) use with_feature;
 
 /// What a file can say about its colours.
 #[derive(Clone, Copy, PartialEq)]
@@ -55,6 +88,7 @@ pub struct Capabilities {
     pub metadata: &'static [MetadataKind],
     /// Whether one file can hold several named pictures.
     pub layers: bool,
+    pub gain_map: bool,
 }
 
 impl Capabilities {
@@ -70,6 +104,7 @@ impl Capabilities {
         longest_side: (1 << 30) - 2,
         metadata: &[],
         layers: false,
+        gain_map: false,
     };
 
     pub fn fewest_channels(&self, layout: &Layout) -> usize {

@@ -3,47 +3,26 @@
 use super::error::unsupported;
 use crate::error::Error;
 
-const FOREIGN_EXTENSIONS: &str = "heic heif hif avif jxl jp2 j2k jxr gif psd psb xcf tga dds qoi \
-    dpx dng cr2 cr3 crw nef nrw arw srf sr2 raf orf rw2 rwl pef srw x3f 3fr fff iiq erf mef mos \
-    mrw kdc dcr raw";
+const FOREIGN_EXTENSIONS: &str = "jp2 j2k jxr psd psb xcf tga dds qoi dpx";
 
-pub(super) const CAMERA_RAW: &str = "a camera raw file";
 const VIDEO: &str = "a video";
 
 /// An offset, the bytes found there, and what they give away.
 const FOREIGN_SIGNATURES: &[(usize, &[u8], &str)] = &[
-    (4, b"ftypavi", "an AVIF picture"),
-    (4, b"ftypcrx", CAMERA_RAW),
-    (4, b"ftyphe", "a HEIC picture"),
-    (4, b"ftypmif1", "a HEIC or AVIF picture"),
-    (4, b"ftypmsf1", "a HEIC picture"),
     (4, b"ftyp", VIDEO),
     (0, b"\x1a\x45\xdf\xa3", VIDEO),
     (8, b"AVI ", VIDEO),
-    (4, b"JXL ", "a JPEG XL picture"),
-    (0, b"\xff\x0a", "a JPEG XL picture"),
     (4, b"jP  ", "a JPEG 2000 picture"),
     (0, b"\xff\x4f\xff\x51", "a JPEG 2000 picture"),
     (0, b"II\xbc", "a JPEG XR picture"),
-    (0, b"GIF8", "a GIF picture"),
     (0, b"8BPS", "a Photoshop document"),
     (0, b"gimp xcf", "a GIMP document"),
     (0, b"%PDF", "a PDF document"),
     (0, b"qoif", "a QOI picture"),
     (0, b"DDS ", "a DDS texture"),
-    (0, b"II*\0\x10\0\0\0CR", CAMERA_RAW),
-    (0, b"FUJIFILMCCD-RAW", CAMERA_RAW),
-    (0, b"IIRO", CAMERA_RAW),
-    (0, b"IIRS", CAMERA_RAW),
-    (0, b"MMOR", CAMERA_RAW),
-    (0, b"IIU\0", CAMERA_RAW),
-    (0, b"FOVb", CAMERA_RAW),
-    (0, b"\0MRM", CAMERA_RAW),
-    (6, b"HEAPCCDR", CAMERA_RAW),
-    (8, b"IIII", CAMERA_RAW),
 ];
 
-/// Whether the extension is that of a picture we know and do not read, such as HEIC.
+/// Whether the extension is that of a picture we know and do not read, such as PSD.
 pub fn is_foreign_extension(extension: &str) -> bool {
     FOREIGN_EXTENSIONS.split(' ').any(|known| known.eq_ignore_ascii_case(extension))
 }

@@ -3,6 +3,7 @@
 use super::codec::{Capabilities, Codec};
 use super::foreign;
 use crate::error::{Error, ErrorKind, Result};
+use crate::raster::Layout;
 use std::fmt;
 use std::path::Path;
 
@@ -16,6 +17,11 @@ pub(super) static CODECS: &[&Codec] = &[
     &super::radiance::CODEC,
     &super::pfm::CODEC,
     &super::pnm::CODEC,
+    &super::heif::AVIF,
+    &super::heif::HEIC,
+    &super::jxl::CODEC,
+    &super::gif::CODEC,
+    &super::raw::CODEC,
 ];
 
 /// No format can be told from fewer bytes.
@@ -29,8 +35,25 @@ impl Format {
     /// For the output of an input whose own format is not known.
     pub const FALLBACK: Self = Self(&super::png::CODEC);
 
-    /// In any case, without the dot.
+    pub const RAW: Self = Self(&super::raw::CODEC);
+
+    /// A format that is written. In any case, without the dot.
     pub fn from_extension(extension: &str) -> Option<Self> {
+        Self::of_input(extension).filter(|format| format.is_written())
+    }
+
+    pub fn is_written(self) -> bool {
+        self.0.written_as.is_none()
+    }
+
+    /// The nearest format that is written, for a picture that was read from this one.
+    pub fn written_as<'a>(self, layout: impl FnOnce() -> Option<&'a Layout>) -> Self {
+        let Some(nearest) = self.0.written_as else { return self };
+        layout().and_then(|layout| Self::from_extension(nearest(layout))).unwrap_or(Self::FALLBACK)
+    }
+
+    /// Any format that is read.
+    pub fn of_input(extension: &str) -> Option<Self> {
         let has_it =
             |codec: &&Codec| codec.extensions.iter().any(|it| it.eq_ignore_ascii_case(extension));
         CODECS.iter().copied().find(has_it).map(Self)
@@ -43,12 +66,21 @@ impl Format {
 
     /// Every extension that we read and write.
     pub fn extensions() -> Vec<&'static str> {
-        CODECS.iter().flat_map(|codec| codec.extensions).copied().collect()
+        CODECS
+            .iter()
+            .filter(|codec| codec.written_as.is_none())
+            .flat_map(|codec| codec.extensions)
+            .copied()
+            .collect()
     }
 
     /// Whether one file can hold several outputs.
     pub fn has_layers(self) -> bool {
         (self.0.holds)(self.extension()).layers
+    }
+
+    pub fn has_gain_map(self) -> bool {
+        (self.0.holds)(self.extension()).gain_map
     }
 
     /// The format that a path's extension names, that extension in lower case, and what it holds.
@@ -72,21 +104,23 @@ impl Format {
                 "the file is empty; copy or export it again",
             ));
         }
-        // Asked first, since several raw formats begin as a TIFF does.
-        if let Some(refusal) = foreign::refusal(head) {
-            return Err(refusal);
-        }
-        CODECS.iter().copied().find(|codec| (codec.recognises)(head)).map(Self).ok_or_else(|| {
-            let names = CODECS.iter().map(|codec| codec.name).collect::<Vec<_>>().join(", ");
-            let error = Error::unsupported(format!(
-                "the content is not a picture in a format that Selvedge reads: {names}"
-            ));
-            if head.len() < SHORTEST_SIGNATURE {
-                error.with_kind(ErrorKind::Truncated)
-            } else {
-                error
-            }
-        })
+        // From the end, since several raw formats begin as a TIFF does.
+        CODECS.iter().rev().copied().find(|codec| (codec.recognises)(head)).map(Self).ok_or_else(
+            || {
+                if let Some(refusal) = foreign::refusal(head) {
+                    return refusal;
+                }
+                let names = CODECS.iter().map(|codec| codec.name).collect::<Vec<_>>().join(", ");
+                let error = Error::unsupported(format!(
+                    "the content is not a picture in a format that Selvedge reads: {names}"
+                ));
+                if head.len() < SHORTEST_SIGNATURE {
+                    error.with_kind(ErrorKind::Truncated)
+                } else {
+                    error
+                }
+            },
+        )
     }
 }
 
@@ -119,7 +153,7 @@ mod tests {
         let (read, written) = manual.split_once("## What is written").unwrap();
         for codec in CODECS {
             assert!(read.contains(&format!("\n| {}", codec.name)), "{} is not listed", codec.name);
-            for &extension in codec.extensions {
+            for &extension in codec.extensions.iter().filter(|_| codec.written_as.is_none()) {
                 assert_eq!(
                     Format::from_extension(extension),
                     Some(Format(codec)),

@@ -18,11 +18,13 @@ pub struct ReadOptions {
     pub max_pixels: u64,
     /// The EXR layer or part to read.
     pub layer: Option<String>,
+    /// Whether a gain map is applied, for an HDR picture.
+    pub hdr: bool,
 }
 
 impl Default for ReadOptions {
     fn default() -> Self {
-        Self { max_pixels: 500_000_000, layer: None }
+        Self { max_pixels: 500_000_000, layer: None, hdr: false }
     }
 }
 
@@ -54,6 +56,10 @@ pub struct OpenedImage<'a> {
     pub stored: Layout,
     pub conversion: Option<Conversion>,
     pub metadata: Metadata,
+    /// Set by a format that states it apart from EXIF, which then only repeats it.
+    pub orientation: Option<Orientation>,
+    /// Whether the format has stated the colour space in a way of its own.
+    pub names_space: bool,
     /// Of a JPEG file, not yet upright.
     pub quantisation: Option<Quantisation>,
     pub warnings: Vec<String>,
@@ -76,6 +82,8 @@ impl<'a> OpenedImage<'a> {
             stored,
             conversion: None,
             metadata: Metadata::default(),
+            orientation: None,
+            names_space: false,
             quantisation: None,
             warnings: Vec::new(),
             scratch_bytes: 0,
@@ -103,7 +111,8 @@ impl<'a> OpenedImage<'a> {
 
     /// Gives RGB samples the meaning that EXIF states, if nothing else has given them one.
     pub fn apply_exif_colours(&mut self) {
-        let is_untagged = self.metadata.tagging.is_none() && self.conversion.is_none();
+        let is_untagged =
+            self.metadata.tagging.is_none() && self.conversion.is_none() && !self.names_space;
         let declared = self.metadata.exif.as_ref().and_then(exif_colour::declared_space);
         if let (true, Space::Rgb(space), Some(declared)) =
             (is_untagged, &mut self.stored.space, declared)

@@ -29,6 +29,30 @@ impl Orientation {
         }
     }
 
+    /// The stored axis that runs along an upright one, and whether it runs against it. Across is 0.
+    #[cfg(any(feature = "heic", feature = "avif"))]
+    pub fn stored_axis(self, upright: usize) -> (usize, bool) {
+        let axis = upright ^ usize::from(self.transposed);
+        (axis, [self.from_right, self.from_bottom][axis])
+    }
+
+    /// With the upright picture reversed along an axis as well.
+    #[cfg(any(feature = "heic", feature = "avif"))]
+    pub fn mirrored(self, upright: usize) -> Self {
+        let axis = self.stored_axis(upright).0;
+        Self {
+            from_right: self.from_right ^ (axis == 0),
+            from_bottom: self.from_bottom ^ (axis == 1),
+            ..self
+        }
+    }
+
+    /// With the upright picture's rows and columns exchanged as well.
+    #[cfg(any(feature = "heic", feature = "avif"))]
+    pub fn swapped(self) -> Self {
+        Self { transposed: !self.transposed, ..self }
+    }
+
     pub fn is_upright(self) -> bool {
         self == Self::default()
     }

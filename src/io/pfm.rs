@@ -24,6 +24,7 @@ pub static CODEC: Codec = Codec {
         ..Capabilities::PLAIN
     },
     write,
+    written_as: None,
     write_scratch: |_| 0,
 };
 

@@ -19,6 +19,7 @@ pub static CODEC: Codec = Codec {
     open,
     holds,
     write,
+    written_as: None,
     write_scratch: |_| 0,
 };
 

@@ -26,6 +26,7 @@ pub static CODEC: Codec = Codec {
         ..Capabilities::PLAIN
     },
     write,
+    written_as: None,
     write_scratch: |layout| 16 * layout.size.pixels(),
 };
 

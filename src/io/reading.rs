@@ -5,7 +5,7 @@ use super::error::{damaged, guarded};
 use super::file_reader::FileReader;
 use super::metadata::{Metadata, PictureInfo, xmp};
 use super::opened::{OpenedImage, ReadOptions};
-use super::{Format, orient, samples};
+use super::{Format, gain_map, orient, samples, tiff};
 use crate::color::icc::Conversion;
 use crate::error::Result;
 use crate::raster::{Layout, Packed, Quantisation};
@@ -32,7 +32,7 @@ pub struct Picture {
 }
 
 fn open<'a>(source: &'a FileReader, options: &ReadOptions) -> Result<(Format, OpenedImage<'a>)> {
-    let format = Format::sniff(source.head())?;
+    let format = if tiff::is_raw(source) { Format::RAW } else { Format::sniff(source.head())? };
     let mut opened = (format.0.open)(source, options)?;
     if opened.stored.channels == 4 && opened.conversion.is_none() {
         opened.conversion = Some(Conversion::PlainInks);
@@ -41,13 +41,15 @@ fn open<'a>(source: &'a FileReader, options: &ReadOptions) -> Result<(Format, Op
     if opened.metadata.exif.as_ref().is_some_and(|exif| !exif.is_whole()) {
         opened.warn("the EXIF metadata is damaged; what cannot be read of it is dropped");
     }
-    for appendix in opened.metadata.xmp.as_deref().map(xmp::appendices).unwrap_or_default() {
+    let mut appendices = opened.metadata.xmp.as_deref().map(xmp::appendices).unwrap_or_default();
+    appendices.retain(|&it| it != xmp::Appendix::Pictures || opened.metadata.gain_map.is_none());
+    for appendix in appendices {
         if !opened.warnings.iter().any(|warning| warning == appendix.warning()) {
             opened.warn(appendix.warning());
         }
     }
     opened.apply_exif_colours();
-    opened.metadata.settle(&opened.stored);
+    opened.metadata.settle(&opened.stored, opened.orientation);
     Ok((format, opened))
 }
 
@@ -59,14 +61,20 @@ pub fn probe(path: &Path, options: &ReadOptions) -> Result<Header> {
         let orientation = opened.metadata.orientation;
         layout.size = orientation.upright(layout.size);
         let copied = opened.conversion.is_some() || !orientation.is_upright();
-        let scratch_bytes = opened.scratch_bytes + if copied { opened.stored.bytes() } else { 0 };
+        let mut scratch_bytes =
+            opened.scratch_bytes + if copied { opened.stored.bytes() } else { 0 };
+        let mut quantisation = opened.upright_quantisation();
+        if options.hdr && opened.metadata.gain_map.is_some() {
+            (layout, quantisation) = (gain_map::hdr_layout(&layout), None);
+            scratch_bytes += 3 * opened.stored.bytes() + if copied { layout.bytes() } else { 0 };
+        }
         let info = opened.metadata.info(path);
         Ok(Header {
             format,
             layout,
             scratch_bytes,
             info,
-            quantisation: opened.upright_quantisation(),
+            quantisation,
         })
     })
 }
@@ -77,14 +85,18 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Picture> {
 
 pub(super) fn read_source(source: &FileReader, options: &ReadOptions) -> Result<Picture> {
     let (_, opened) = open(source, options)?;
-    let (converted, quantisation) = (opened.converted(), opened.upright_quantisation());
-    let OpenedImage { stored, conversion, metadata, mut warnings, decode, .. } = opened;
+    let (converted, mut quantisation) = (opened.converted(), opened.upright_quantisation());
+    let OpenedImage { stored, conversion, mut metadata, mut warnings, decode, .. } = opened;
     let mut pixels = Packed::dirty(stored);
     decode(&mut pixels, &mut warnings)?;
     if let Some(conversion) = conversion {
         let converter = conversion.converter().map_err(|e| damaged(format!("its profile: {e}")))?;
         pixels = samples::convert(&pixels, converted, &converter);
     }
+    if let Some(map) = metadata.gain_map.take_if(|_| options.hdr) {
+        (pixels, quantisation) = (map.applied_to(&pixels)?, None);
+    }
+    metadata.gain_map.iter_mut().for_each(|map| map.remember(&pixels));
     Ok(Picture {
         pixels: orient::upright(pixels, metadata.orientation),
         metadata,

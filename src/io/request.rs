@@ -1,14 +1,29 @@
 //! What each format's writer is given.
 
-use super::metadata::{Metadata, Strip};
+use super::metadata::{Coding, Metadata, Strip};
 use crate::raster::Packed;
 
 const DEFAULT_QUALITY: u8 = 92;
+
+/// For the lossless formats.
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum Compression {
+    /// The largest files, soonest
+    None,
+    /// Deflate, tuned for speed
+    Fast,
+    /// Deflate, tuned for size
+    #[value(alias = "deflate")]
+    Zip,
+    /// For old TIFF readers; other formats get zip
+    Lzw,
+}
 
 #[derive(Clone, Debug, Default)]
 pub struct WriteOptions {
     pub quality: Option<u8>,
     pub strip: Strip,
+    pub compression: Option<Compression>,
 }
 
 impl WriteOptions {
@@ -36,10 +51,16 @@ pub struct EncodeRequest<'a> {
     /// Already updated for this output.
     pub metadata: Metadata,
     pub quality: Option<u8>,
+    pub compression: Option<Compression>,
     pub warnings: Vec<String>,
 }
 
 impl EncodeRequest<'_> {
+    /// For a format that can be either: lossless unless the input was lossy or a quality is asked for.
+    pub fn is_lossy(&self) -> bool {
+        self.quality.is_some() || matches!(self.metadata.coding, Coding::Lossy(_))
+    }
+
     pub fn quality_or_default(&self) -> u8 {
         or_default(self.quality)
     }

@@ -1,7 +1,8 @@
 //! Small operations on packed samples that several formats need.
 
 use crate::color::icc::Converter;
-use crate::raster::{Alpha, Depth, Layout, Packed};
+use crate::raster::parallel::in_order;
+use crate::raster::{Alpha, Buffer, Depth, Layout, Packed, Samples};
 use bytemuck::{cast_slice, cast_slice_mut};
 use half::f16;
 use rayon::prelude::*;
@@ -51,7 +52,7 @@ impl ByteOrder {
     /// Writes the machine's samples of `width` bytes in this order.
     pub fn write(self, sink: &mut dyn Write, samples: &[u8], width: usize) -> io::Result<()> {
         if self == Self::NATIVE || width == 1 {
-            return sink.write_all(samples);
+            return write_in_pieces(sink, samples);
         }
         samples.chunks(256 << 10).try_for_each(|piece| {
             let mut piece = piece.to_vec();
@@ -77,7 +78,12 @@ impl ByteOrder {
     }
 }
 
-fn load(bytes: &[u8], depth: Depth) -> Vec<f32> {
+/// One long write would bring all of a spilled buffer into memory at once.
+pub fn write_in_pieces(sink: &mut dyn Write, bytes: &[u8]) -> io::Result<()> {
+    bytes.chunks(4 << 20).try_for_each(|piece| sink.write_all(piece))
+}
+
+pub fn load(bytes: &[u8], depth: Depth) -> Vec<f32> {
     match depth {
         Depth::U8 => bytes.iter().map(|&v| f32::from(v) / 255.0).collect(),
         Depth::U16 => cast_slice::<_, u16>(bytes).iter().map(|&v| f32::from(v) / 65535.0).collect(),
@@ -144,4 +150,32 @@ pub fn tripled(single: &Packed) -> Packed {
         to[2 * width..].copy_from_slice(from);
     }
     result
+}
+
+/// Codes the strips of a file that must state their lengths first. Returns the strips end to end,
+/// and those lengths. `most` bounds their sum.
+pub fn coded_strips(
+    count: usize,
+    most: usize,
+    code: impl Fn(usize) -> Vec<u8> + Sync,
+) -> (Buffer<u8>, Vec<u64>) {
+    let (mut all, mut lengths, mut end) = (Buffer::dirty(most), Vec::new(), 0);
+    let Ok(()) = in_order(count, code, |_, strip| {
+        all[end..][..strip.len()].copy_from_slice(&strip);
+        end += strip.len();
+        lengths.push(strip.len() as u64);
+        Ok::<_, std::convert::Infallible>(())
+    });
+    (all, lengths)
+}
+
+/// The brightness of a pixel, roughly, on the file's own scale from 0 to 1.
+pub fn grey_at(picture: &Packed, x: usize, y: usize) -> f32 {
+    let layout = &picture.layout;
+    let at = (y * layout.size.width + x) * layout.samples_per_pixel() + layout.channels / 2;
+    match &picture.samples {
+        Samples::U8(samples) => f32::from(samples[at]) / 255.0,
+        Samples::U16(samples) => f32::from(samples[at]) / 65535.0,
+        _ => 0.0,
+    }
 }

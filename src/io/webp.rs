@@ -35,6 +35,7 @@ pub static CODEC: Codec = Codec {
         ..Capabilities::PLAIN
     },
     write,
+    written_as: None,
     // libwebp's lossless coder keeps several copies and a hash chain.
     write_scratch: |layout| 32 * layout.size.pixels(),
 };
@@ -135,9 +136,8 @@ fn decode_first_frame(source: &FileReader, out: &mut Packed) -> Result<()> {
     Ok(decoder.read_image(out.samples.bytes_mut())?)
 }
 
-/// Lossless unless the input was lossy or a quality is asked for.
 fn encode(request: &EncodeRequest) -> Result<webp::WebPMemory> {
-    let lossy = request.quality.is_some() || matches!(request.metadata.coding, Coding::Lossy(_));
+    let lossy = request.is_lossy();
     let mut config = webp::WebPConfig::new().map_err(|()| encoder_failed("libwebp is too old"))?;
     config.lossless = i32::from(!lossy);
     // Keeps the colour under transparent pixels.

@@ -41,14 +41,24 @@ pub fn write(
             tripled = samples::tripled(picture);
             picture = &tripled;
         }
-        let (metadata, warnings) =
+        let map = metadata.gain_map.as_ref();
+        let (mut metadata, mut warnings) =
             metadata.for_output(&picture.layout, (format.0.name, holds.metadata), options.strip);
+        let fitted = map.map(|map| match holds.gain_map {
+            true => map.fitted_to(picture, metadata.change),
+            false => Err(format!("{format} has no place for it; write a JPEG, or read with --hdr")),
+        });
+        let fitted = fitted
+            .transpose()
+            .map_err(|cause| warnings.push(format!("the HDR gain map is dropped: {cause}")));
+        metadata.gain_map = fitted.ok().flatten();
         let mut request = EncodeRequest {
             picture,
             layers,
             extension: &extension,
             metadata,
             quality: options.quality,
+            compression: options.compression,
             warnings,
         };
         let mut staged = StagedFile::new(path, |sink| (format.0.write)(sink, &mut request))?;

@@ -3,6 +3,7 @@
 //! Work is cut into pieces whose bounds depend on the picture alone, so that the same bytes
 //! come out at any thread count.
 
+pub mod bracket;
 pub mod convergence;
 pub mod dct;
 pub mod distance;

@@ -1,6 +1,7 @@
 //! Every operation, declared once. Recipes, `--set`, the reference and the schema all derive
 //! from these declarations.
 
+mod bracket;
 pub mod build;
 pub mod color;
 mod compositing;

@@ -1,7 +1,9 @@
 //! The list of all nodes, in the order of the reference.
 
 use super::node::Node;
-use super::{color, compositing, decompose, geometry, math, neighbourhood, repair, statistics};
+use super::{
+    bracket, color, compositing, decompose, geometry, math, neighbourhood, repair, statistics,
+};
 
 use std::sync::LazyLock;
 
@@ -70,6 +72,8 @@ static OTHERS: &[&Node] = &[
     &neighbourhood::morphology::ERODE,
     &neighbourhood::masks::DISTANCE,
     &neighbourhood::masks::INPAINT,
+    &bracket::register::NODE,
+    &bracket::radiance::NODE,
 ];
 
 /// Takes either spelling of colour.

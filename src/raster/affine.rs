@@ -30,6 +30,14 @@ impl Affine {
         )
     }
 
+    pub fn inverse(self) -> Self {
+        let [[a, b, x], [c, d, y]] = self.0;
+        Self(
+            [[d, -b, b * y - d * x], [-c, a, c * x - a * y]]
+                .map(|row| row.map(|it| it / (a * d - b * c))),
+        )
+    }
+
     pub fn is_identity(self) -> bool {
         self.matches(Self::IDENTITY)
     }

@@ -15,6 +15,24 @@ pub mod prelude {
     pub use rayon::prelude::*;
 }
 
+/// Makes `count` pieces on all threads and hands them over in order, holding only a few at a time.
+pub fn in_order<T: Send, E>(
+    count: usize,
+    make: impl Fn(usize) -> T + Sync,
+    mut take: impl FnMut(usize, T) -> Result<(), E>,
+) -> Result<(), E> {
+    let group = 16 * rayon::current_num_threads();
+    (0..count).step_by(group).try_for_each(|first| {
+        let made: Vec<T> = (first..count.min(first + group))
+            .into_par_iter()
+            .with_max_len(1)
+            .map(&make)
+            .erased()
+            .collect();
+        (first..).zip(made).try_for_each(|(index, piece)| take(index, piece))
+    })
+}
+
 pub trait Erase: IndexedParallelIterator {
     /// The same items in the same order, scheduled through type-erased jobs.
     fn erased(self) -> Erased<Self> {

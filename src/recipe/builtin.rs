@@ -10,6 +10,7 @@ macro_rules! embed {
 pub static FILES: &[(&str, &str)] = embed![
     "scripts" / "abstract.rhai",
     "scripts" / "abstract_farbman.rhai",
+    "scripts" / "align.rhai",
     "graphs" / "backlight.yaml",
     "graphs" / "brighten.yaml",
     "scripts" / "colorize.rhai",
@@ -21,12 +22,15 @@ pub static FILES: &[(&str, &str)] = embed![
     "graphs" / "denoise_l0.yaml",
     "scripts" / "detexture.rhai",
     "graphs" / "detexture_kim.yaml",
+    "scripts" / "develop.rhai",
     "scripts" / "edges.rhai",
     "graphs" / "enhance.yaml",
     "scripts" / "exaggerate.rhai",
     "graphs" / "flash.yaml",
     "graphs" / "flatten.yaml",
+    "scripts" / "fuse.rhai",
     "scripts" / "layers.rhai",
+    "scripts" / "merge_hdr.rhai",
     "scripts" / "refine_depth.rhai",
     "graphs" / "refine_mask.yaml",
     "graphs" / "restyle.yaml",
@@ -34,6 +38,7 @@ pub static FILES: &[(&str, &str)] = embed![
     "scripts" / "tone.rhai",
     "scripts" / "tonemap.rhai",
     "scripts" / "tonemap_farbman.rhai",
+    "scripts" / "ultrahdr.rhai",
     "scripts" / "web.rhai",
 ];
 

@@ -208,7 +208,8 @@ impl Parameter {
     }
 }
 
-pub const OUTPUT_OPTIONS: [&str; 6] = ["help", "format", "depth", "space", "quality", "strip"];
+pub const OUTPUT_OPTIONS: [&str; 7] =
+    ["help", "format", "depth", "space", "quality", "strip", "gain_map"];
 
 pub fn preference(options: &[Binding]) -> Result<OutputPreference, Diagnostics> {
     let mut preference = OutputPreference::default();
@@ -235,6 +236,10 @@ pub fn preference(options: &[Binding]) -> Result<OutputPreference, Diagnostics> 
                     &Kind::Integer(1.0..=100.0).accept(key, value.clone())?,
                 )? as u8);
             }
+            "gain_map" => match value {
+                Arg::Link(link) => preference.gain_map = Some(link.clone()),
+                _ => return Err(Diagnostic::new("`gain_map` must be a node").at(key)),
+            },
             "strip" if text == "location" => preference.strip = Strip::Location,
             "strip" => {
                 let all = flag(key, value).map_err(|_| unknown(&["true", "false", "location"]))?;

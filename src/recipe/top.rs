@@ -233,6 +233,7 @@ impl Recipe {
         let large_grey = Layout { size: colour.size, ..grey.clone() };
         let casts =
             [(&colour, &colour), (&colour, &large_grey), (&large_grey, &colour), (&grey, &grey)];
+        let further = if self.interface()?.inputs[0].list { 2 } else { 0 };
         let mut first_failure: Option<Diagnostics> = None;
         for (main, side) in casts.into_iter().step_by(if names.len() == 1 { 3 } else { 1 }) {
             // Grey mixes with any space, so it would hide a clash that every photograph meets.
@@ -240,8 +241,10 @@ impl Recipe {
             if main.channels == 1 && first_failure.as_ref().is_some_and(clashes) {
                 break;
             }
-            let layouts =
-                (0..names.len()).map(|i| if i == 0 { main } else { side }.clone()).collect();
+            let is_side = |input: usize| (1..names.len()).contains(&input);
+            let layouts = (0..names.len() + further)
+                .map(|i| if is_side(i) { side } else { main }.clone())
+                .collect();
             let started = std::time::Instant::now();
             match self.build(names, layouts).and_then(BuiltGraph::checked) {
                 Ok(built) => return Ok(built),
@@ -321,6 +324,10 @@ impl BuiltGraph {
             if preference.quality.is_some() || preference.strip != Strip::Nothing {
                 add(&format!("{:?} {:?}", preference.quality, preference.strip));
             }
+            preference
+                .gain_map
+                .iter()
+                .for_each(|map| add(&format!("{} {:?}", map.vertex.index(), map.parts)));
         }
         hasher.finalize()
     }

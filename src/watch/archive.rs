@@ -3,6 +3,7 @@
 use super::job::WatchJob;
 use crate::batch::{Item, JobInfo, OpenBatch, numbered};
 use crate::error::{Diagnostic, Error};
+use crate::io::Snapshot;
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
@@ -59,11 +60,23 @@ impl Archive {
         }
         let folder: PathBuf = root.iter().chain(&job.item.below).collect();
         let name = alias.map(|alias| &*alias.name);
-        move_into(&folder, (source, name), || job.snapshot.is_current()).map_err(|error| {
-            let message =
-                format!("cannot move {} to {}: {error}", source.display(), folder.display());
-            Error::new(Error::from(error).kind, message)
-        })
+        let move_member = |source: &Path, name| {
+            // The members that have gone would make the whole snapshot look changed.
+            let is_unchanged = || match job.item.path == source {
+                true => job.snapshot.is_current(),
+                false => job.snapshot.0.contains(&Snapshot::of([source.to_owned()]).0[0]),
+            };
+            move_into(&folder, (source, name), is_unchanged).map_err(|error| {
+                let message =
+                    format!("cannot move {} to {}: {error}", source.display(), folder.display());
+                Error::new(Error::from(error).kind, message)
+            })
+        };
+        let moved_to = move_member(source, name)?;
+        for other in job.item.others.iter().filter(|_| moved_to.is_some()) {
+            move_member(other, None)?;
+        }
+        Ok(moved_to)
     }
 }
 

@@ -27,6 +27,9 @@ const REST: u32 = 200;
 /// A preview may run this long before a newer one cancels it, so that dragging a slider shows something.
 const GRACE: Duration = Duration::from_millis(300);
 
+/// A group of no fixed size is taken for whole when nothing has joined it for this long.
+const GROUP_PAUSE: Duration = Duration::from_secs(3);
+
 type Report<'a> = &'a mut dyn FnMut(Event);
 
 /// The worker's current task.
@@ -200,9 +203,13 @@ impl Watch {
             let snapshot = Snapshot::of(batch.input_paths(&item));
             snapshot.0[0].1.is_some().then_some((item, snapshot))
         });
-        let changes = self.table.update(found.collect(), (started, self.options.settle), |item| {
-            batch.is_own_output(item)
+        let settle = self.options.settle.max(if batch.has_open_groups() {
+            GROUP_PAUSE
+        } else {
+            Duration::ZERO
         });
+        let changes =
+            self.table.update(found.collect(), (started, settle), |item| batch.is_own_output(item));
         self.is_guard_behind |= changes.any;
         self.has_changed |= changes.any;
         if let Some(running @ Running { render_key: None, .. }) = &self.running

@@ -20,7 +20,7 @@ pub struct Round<'a> {
 
 impl Round<'_> {
     pub fn run(&self, jobs: &[WatchJob], mut report: impl FnMut(JobReport)) {
-        jobs.iter().for_each(|job| self.batch.announce(&job.item));
+        self.batch.announce(jobs.iter().map(|job| &job.item));
         let prepare = |index: usize, info: &mut JobInfo| {
             let WatchJob { item, snapshot, is_side_input, .. } = &jobs[index];
             if !snapshot.is_current() {
@@ -85,7 +85,7 @@ fn classify(job: &WatchJob, status: &Status) -> (JobState, bool) {
         true if is_incomplete => (JobState::Unreadable, true),
         // These say nothing about the file: a share may be down.
         _ if matches!(error.kind, Io | Changed) => (JobState::Blocked, false),
-        _ => (JobState::Unreadable, input == job.item.path),
+        _ => (JobState::Unreadable, job.item.members().any(|it| *it == input)),
     }
 }
 
@@ -100,14 +100,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let [input, output] = ["in.jpg", "out.jpg"].map(|name| folder.path().join(name));
         std::fs::write(&input, "some content").unwrap();
-        let item = Item {
-            date: Default::default(),
-            path: input.clone(),
-            below: "".into(),
-            sniffed: None,
-            named: true,
-            kind: ItemKind::Still,
-        };
+        let item = Item::named(input.clone(), ItemKind::Still);
         let job = WatchJob {
             item,
             snapshot: Snapshot::of([input.clone()]),

@@ -33,7 +33,7 @@ pub enum State {
 pub struct Entry {
     pub id: u64,
     pub item: Item,
-    /// The input, then its side inputs.
+    /// The input, its side inputs, and the rest of its group.
     pub snapshot: Snapshot,
     pub state: State,
     /// Why it waits or has failed.
@@ -89,7 +89,9 @@ impl InputTable {
         for (item, snapshot) in found {
             let old = self.entries.get_mut(item.path.as_os_str());
             let (id, has_waited) = match old {
-                Some(entry) if entry.snapshot == snapshot => {
+                Some(entry)
+                    if entry.snapshot == snapshot && (entry.item.is_twin || !item.is_twin) =>
+                {
                     entry.last_scan = self.scans;
                     if entry.state == State::Settling && started >= entry.since + settle {
                         entry.state = State::Due;

@@ -36,6 +36,7 @@ fn main() -> std::process::ExitCode {
         #[cfg(target_os = "linux")]
         browser::tests(),
         corpus::tests(),
+        corpus::camera::tests(),
         corpus::maker_notes::tests(),
         corpus::scores::tests(),
         every_node::tests(),

@@ -12,6 +12,7 @@ mod devices;
 mod engine;
 mod file_parameters;
 mod geometry;
+mod groups;
 mod imports;
 mod manual;
 mod maths;

@@ -7,6 +7,7 @@ in_both_modes!(
     moves_inputs_but_never_over_a_file,
     keeps_an_input_while_its_output_cannot_be_written,
     stops_cleanly_on_sigterm,
+    waits_until_a_group_is_whole_and_moves_all_of_it,
 );
 
 fn moves_inputs_but_never_over_a_file(mode: Mode) {
@@ -126,4 +127,17 @@ fn a_wrong_call_is_refused_at_the_start() {
         assert_eq!(watch.exit_code(), Some(2), "{line}");
         assert!(watch.errors().contains(message), "{line}: {}", watch.errors());
     }
+}
+
+fn waits_until_a_group_is_whole_and_moves_all_of_it(mode: Mode) {
+let folder = Folder::new();
+folder.put("in/a.pgm", flat(10));
+folder.put("in/b.pgm", flat(120));
+let mut watch = folder.watch(mode, "fuse in -o out/ --group 3 --done done");
+watch.next("idle");
+assert_eq!(folder.list("in").len(), 2);
+folder.put("in/c.pgm", flat(250));
+assert_eq!(watch.job("in/a.pgm", "done")["moved_to"], "done/a.pgm");
+assert!((110..135).contains(&folder.level("out/a.pgm")));
+assert_eq!(folder.list("done"), ["a.pgm", "b.pgm", "c.pgm"]);
 }

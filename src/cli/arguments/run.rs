@@ -1,11 +1,11 @@
 //! The arguments that `run`, `watch` and `submit` share.
 
-use crate::batch::{BatchRequest, frames};
+use crate::batch::{BatchRequest, Grouping, frames};
 use crate::engine::memory;
 use crate::error::Diagnostics;
 use crate::graph::Binding;
 use crate::graph::range::SampleRange;
-use crate::io::{ReadOptions, Strip, WriteOptions, ascii_cut};
+use crate::io::{Compression, ReadOptions, Strip, WriteOptions, ascii_cut};
 use crate::nodes::declare::Arg;
 use crate::raster::{Depth, Wrap};
 use crate::recipe::{Disk, Recipe, preset};
@@ -54,6 +54,9 @@ pub struct RunArguments {
     /// Look in subfolders, and mirror them in the output folder
     #[arg(short, long)]
     recursive: bool,
+    /// How pictures make jobs for a recipe that takes several: all, auto, or a number [default: all for one output file, else auto]
+    #[arg(long, value_name = "HOW")]
+    group: Option<Grouping>,
 
     /// The outputs' sample type [default: the input's]
     #[arg(long, help_heading = "Files", value_parser = PossibleValuesParser::new(Depth::ALL.map(Depth::name))
@@ -66,9 +69,15 @@ pub struct RunArguments {
     #[arg(long, value_name = "AXES", help_heading = "Files", value_parser = PossibleValuesParser::new(["x", "y", "xy"])
         .map(|axes| Wrap { x: axes.contains('x'), y: axes.contains('y') }))]
     wrap: Option<Wrap>,
-    /// For JPEG, WebP and video, from 1 to 100 [default: 92]
+    /// For JPEG, WebP, AVIF, JPEG XL and video, from 1 to 100 [default: 92]
     #[arg(long, value_name = "N", help_heading = "Files", value_parser = value_parser!(u8).range(1..=100))]
     quality: Option<u8>,
+    /// For TIFF, PNG and EXR [default: fast, but none for a TIFF unless its input was compressed]
+    #[arg(long, value_enum, value_name = "KIND", help_heading = "Files")]
+    compression: Option<Compression>,
+    /// Apply a picture's gain map on reading, for an HDR picture
+    #[arg(long, help_heading = "Files")]
+    hdr: bool,
     /// Drop EXIF, XMP and IPTC, location included
     #[arg(long, help_heading = "Files")]
     strip: bool,
@@ -151,6 +160,7 @@ impl RunArguments {
         BatchRequest {
             inputs: self.inputs.clone(),
             recursive: self.recursive,
+            grouping: self.group,
             side_inputs: self.side_inputs.clone(),
             output: self.output.clone(),
             taps: self.tap.clone(),
@@ -160,9 +170,11 @@ impl RunArguments {
             reading: ReadOptions {
                 max_pixels: (self.max_megapixels * 1e6) as u64,
                 layer: self.layer.clone(),
+                hdr: self.hdr,
             },
             writing: WriteOptions {
                 quality: self.quality,
+                compression: self.compression,
                 strip: if self.strip { Strip::All } else { Strip::Nothing },
             },
             video: video::Options { codec: self.codec, rate: self.fps },

@@ -32,6 +32,8 @@ impl PackedOutput {
         let source = as_seen(lowering);
         let (space, value) = home_space(lowering, value, &source.space, preference);
         let depth = preference.depth.unwrap_or(source.depth);
+        // A recipe that asks for integers has made a picture to look at.
+        let keeps_range = keeps_range && (!lowering.is_raw(0) || depth.is_float());
         let is_data = space == Space::Data;
         let is_stretched = lowering.stretch(0).is_some();
         let has_numbers = source.depth.is_plain_integer() && !is_stretched;

@@ -232,7 +232,7 @@ impl Planner<'_> {
         let identity = Identity::of((made_of, size, format!("{packed:?}"), stores_numbers));
         let inputs = &self.lowering.inputs;
         let has_numbers = inputs.iter().any(|input| input.depth.is_plain_integer());
-        let warn_of_clipping = (inputs[0].is_hdr() || has_numbers)
+        let warn_of_clipping = (inputs[0].is_hdr() && !self.lowering.is_raw(0) || has_numbers)
             && packed.as_ref().is_none_or(|it| !it.space.rises_past_white());
         let pass = Pass {
             program: fused.program,

@@ -2,11 +2,10 @@
 
 mod huffman;
 
-pub use huffman::block;
-
 use super::error::damaged;
+use super::request::Compression;
 use crate::error::Result;
-use zlib_rs::{Inflate, InflateFlush, Status};
+use zlib_rs::{Deflate, DeflateFlush, Inflate, InflateFlush, Status};
 
 /// The first two bytes of a zlib stream.
 pub const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
@@ -18,9 +17,31 @@ pub fn checksum(data: &[u8]) -> u32 {
     zlib_rs::adler32::adler32(1, data)
 }
 
+/// Blocks that end on a whole byte, so that those of the next piece can follow.
+pub fn blocks(data: &[u8], is_last: bool, compression: Compression) -> Vec<u8> {
+    let level = match compression {
+        Compression::Fast => return huffman::block(data, is_last),
+        Compression::None => 0,
+        Compression::Zip | Compression::Lzw => 6,
+    };
+    let (mut deflate, mut out) =
+        (Deflate::new(level, false, 15), vec![0; zlib_rs::compress_bound(data.len()) + 64]);
+    let flush = if is_last { DeflateFlush::Finish } else { DeflateFlush::SyncFlush };
+    deflate.compress(data, &mut out, flush).expect("there is room for the worst case");
+    out.truncate(deflate.total_out() as usize);
+    // Searching for repeats does not pay in noise, where plain Huffman codes can be shorter.
+    let plain =
+        (level > 0).then(|| huffman::block(data, is_last)).filter(|it| it.len() < out.len());
+    plain.unwrap_or(out.into_boxed_slice().into())
+}
+
 /// A whole zlib stream for `data`, which is not empty.
+pub fn compress_with(data: &[u8], compression: Compression) -> Vec<u8> {
+    [&ZLIB_HEADER[..], &blocks(data, true, compression), &checksum(data).to_be_bytes()].concat()
+}
+
 pub fn compress(data: &[u8]) -> Vec<u8> {
-    [&ZLIB_HEADER[..], &block(data, true), &checksum(data).to_be_bytes()].concat()
+    compress_with(data, Compression::Fast)
 }
 
 /// Fills `out` from a zlib stream, and goes on through any padding to check the stream's sum.
@@ -72,7 +93,7 @@ mod tests {
             let data: Vec<u8> = runs.into_iter().flat_map(lengths).collect();
             let (first, second) = data.split_at(data.len() / 2);
             let check = checksum(&data).to_be_bytes();
-            let stream = [&ZLIB_HEADER[..], &block(first, false), &block(second, true), &check].concat();
+            let stream = [&ZLIB_HEADER[..], &blocks(first, false, Compression::Fast), &blocks(second, true, Compression::Zip), &check].concat();
             prop_assert_eq!(expand(&stream, 1 << 20), Some(data));
         }
     }

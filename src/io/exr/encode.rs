@@ -7,42 +7,55 @@ use crate::error::{Error, Result};
 use crate::io::deflate;
 use crate::io::error::encoder_failed;
 use crate::io::metadata::Metadata;
-use crate::io::request::EncodeRequest;
+use crate::io::request::{Compression, EncodeRequest};
 use crate::io::samples::{ByteOrder, pixel_bytes, row_bytes};
+use crate::io::samples::{coded_strips, write_in_pieces};
 use crate::raster::{Alpha, Depth, Layout, Packed};
 use exr::math::Vec2;
-use exr::meta::attribute::{
-    self, ChannelDescription, Chromaticities, Compression, LineOrder, SampleType, Text,
-};
+use exr::meta::attribute::{self, ChannelDescription, Chromaticities, LineOrder, SampleType, Text};
 use exr::meta::header::{Header, ImageAttributes, LayerAttributes};
 use exr::meta::{BlockDescription, MetaData, magic_number};
-use rayon::prelude::*;
 use std::io::Write;
 
 const BLOCK_ROWS: usize = 16;
 
 pub fn write(sink: &mut dyn Write, request: &mut EncodeRequest) -> Result<()> {
     let (layers, metadata) = (request.layers, &request.metadata);
-    let headers = headers(layers, metadata)?;
+    let (mut headers, compression) =
+        (headers(layers, metadata)?, request.compression.unwrap_or(Compression::Fast));
+    let block_rows = if compression == Compression::None { 1 } else { BLOCK_ROWS };
+    if compression == Compression::None {
+        let plain = |it: Header| {
+            it.with_encoding(
+                attribute::Compression::Uncompressed,
+                BlockDescription::ScanLines,
+                LineOrder::Increasing,
+            )
+        };
+        headers = headers.into_iter().map(plain).collect();
+    }
     let head = head(&headers).map_err(encoder_failed)?;
     let mut blocks = Vec::new();
     for (part, ((_, picture), header)) in layers.iter().zip(&headers).enumerate() {
-        let bands = picture.samples.bytes().par_chunks(BLOCK_ROWS * row_bytes(&picture.layout));
-        blocks.par_extend(bands.enumerate().map(|(band, rows)| {
-            let data = compressed(rows, &picture.layout);
-            let top = header.own_attributes.layer_position.1 + (band * BLOCK_ROWS) as i32;
-            let numbers = [part as i32, top, data.len() as i32].map(i32::to_le_bytes);
-            // A file of one part does not number it.
-            [numbers[usize::from(layers.len() == 1)..].as_flattened(), &data].concat()
-        }));
+        let tops = (header.own_attributes.layer_position.1..).step_by(block_rows);
+        let bands = picture.samples.bytes().chunks(block_rows * row_bytes(&picture.layout));
+        blocks.extend(bands.zip(tops).map(|(rows, top)| (part, top, rows)));
     }
+    let most = blocks.iter().map(|block| block.2.len() + 12).sum();
+    let (coded, lengths) = coded_strips(blocks.len(), most, |index| {
+        let (part, top, rows) = blocks[index];
+        let data = compressed(rows, &layers[part].1.layout, compression);
+        let numbers = [part as i32, top, data.len() as i32].map(i32::to_le_bytes);
+        // A file of one part does not number it.
+        [numbers[usize::from(layers.len() == 1)..].as_flattened(), &data].concat()
+    });
     sink.write_all(&head)?;
-    let mut offset = (head.len() + 8 * blocks.len()) as u64;
-    for block in &blocks {
-        sink.write_all(&offset.to_le_bytes())?;
-        offset += block.len() as u64;
+    let (start, mut len) = ((head.len() + 8 * blocks.len()) as u64, 0);
+    for length in lengths {
+        sink.write_all(&(start + len).to_le_bytes())?;
+        len += length;
     }
-    Ok(blocks.iter().try_for_each(|block| sink.write_all(block))?)
+    Ok(write_in_pieces(sink, &coded[..len as usize])?)
 }
 
 /// In the file's order, which is alphabetical, each with its place in our pixels.
@@ -103,7 +116,11 @@ fn headers(layers: &[(&str, &Packed)], metadata: &Metadata) -> Result<Vec<Header
         let mut own = LayerAttributes { layer_name, ..own.clone() };
         interop::restate(&mut own, metadata.source.as_ref().map(|it| &it.space), &layout.space);
         Header::new(Text::default(), size_of(picture), list)
-            .with_encoding(Compression::ZIP16, BlockDescription::ScanLines, LineOrder::Increasing)
+            .with_encoding(
+                attribute::Compression::ZIP16,
+                BlockDescription::ScanLines,
+                LineOrder::Increasing,
+            )
             .with_attributes(own)
             .with_shared_attributes(shared.clone())
     };
@@ -131,7 +148,7 @@ fn head(headers: &[Header]) -> exr::error::Result<Vec<u8>> {
 }
 
 /// A ZIP block: each row channel by channel, even bytes before odd ones, differences, deflate.
-fn compressed(rows: &[u8], layout: &Layout) -> Vec<u8> {
+fn compressed(rows: &[u8], layout: &Layout, compression: Compression) -> Vec<u8> {
     fn gather<const WIDTH: usize>(row: &[u8], pixel: usize, slot: usize, plain: &mut [u8]) {
         for (out, pixel) in plain.as_chunks_mut::<WIDTH>().0.iter_mut().zip(row.chunks_exact(pixel))
         {
@@ -147,11 +164,17 @@ fn compressed(rows: &[u8], layout: &Layout) -> Vec<u8> {
         gather(row, pixel_bytes(layout), slot, line);
     }
     ByteOrder::Little.swap(&mut plain, width);
+    if compression == Compression::None {
+        return plain;
+    }
 
     let pairs = plain.as_chunks::<2>().0;
     let sorted: Vec<u8> = pairs.iter().map(|p| p[0]).chain(pairs.iter().map(|p| p[1])).collect();
     let steps = sorted.iter().zip(&sorted[1..]).map(|(a, b)| b.wrapping_sub(*a).wrapping_add(128));
-    let packed = deflate::compress(&[sorted[0]].into_iter().chain(steps).collect::<Vec<_>>());
+    let packed = deflate::compress_with(
+        &[sorted[0]].into_iter().chain(steps).collect::<Vec<_>>(),
+        compression,
+    );
     // Readers take a block that is no smaller than its pixels to be uncompressed.
     if packed.len() < plain.len() { packed } else { plain }
 }

@@ -25,5 +25,6 @@ pub static CODEC: Codec = Codec {
         ..Capabilities::PLAIN
     },
     write,
+    written_as: None,
     write_scratch: Layout::bytes,
 };

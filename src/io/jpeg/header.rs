@@ -1,11 +1,12 @@
 //! What a JPEG file's segments say of its picture.
 
 use super::application::PROFILE;
-use super::metadata;
 use super::segments::Segments;
+use super::{gain_map, metadata};
 use crate::error::Result;
 use crate::io::error::unsupported;
 use crate::io::file_reader::FileReader;
+use crate::io::metadata::xmp::Appendix;
 use crate::io::opened::{OpenedImage, ReadOptions};
 use crate::io::untagged::untagged;
 use crate::raster::{Alpha, Depth};
@@ -37,6 +38,11 @@ pub fn open<'a>(source: &'a FileReader, options: &ReadOptions) -> Result<OpenedI
     opened.scratch_bytes = source.len() as usize + copies * planes + bands;
     opened.quantisation = super::quantisation::of(&segments, &frame);
     opened.metadata = metadata::read(&segments, &frame, &mut opened.warnings);
+    let (map, has_others) = gain_map::read(source, &segments, size, opened.metadata.exif.as_ref());
+    opened.metadata.gain_map = map.filter(|_| channels < 4);
+    if has_others {
+        opened.warn(Appendix::Pictures.warning());
+    }
     if source.array(source.len().saturating_sub(4)).is_ok_and(|end| end == *b"SEFT") {
         opened
             .warn("Samsung's data after the picture, such as a video or a depth map, is not read");

@@ -1,14 +1,14 @@
 //! The metadata in a JPEG file's application segments.
 
 use super::application::{
-    COMMENT, EXIF, JFIF, Kind, MULTI_PICTURE, NAME, PHOTOSHOP, PROFILE, XMP, XMP_EXTENSION,
+    COMMENT, EXIF, ISO_GAIN_MAP, JFIF, Kind, MULTI_PICTURE, NAME, PHOTOSHOP, PROFILE, XMP,
+    XMP_EXTENSION,
 };
 use super::marker;
 use super::segments::{Frame, Segments};
-use crate::io::file_reader::FileReader;
-use crate::io::ifd;
+
 use crate::io::metadata::opaque::{CREDENTIALS, Opaque};
-use crate::io::metadata::xmp::Appendix;
+
 use crate::io::metadata::{Coding, Metadata, exif, iptc, photoshop, xmp};
 
 /// The kinds that are read, and then those that only tell how the input was coded, hold its
@@ -21,7 +21,7 @@ const KNOWN: [Kind; 12] = [
     MULTI_PICTURE,
     (0xe0, b"JFXX\0"),
     (0xe0, b"AVI1"),
-    (0xe2, b"urn:iso:std:iso:ts:21496:-1"),
+    ISO_GAIN_MAP,
     (0xe8, b"SPIFF\0"),
     (0xea, b"AROT\0"),
     (0xed, b"Adobe_CM"),
@@ -47,9 +47,7 @@ pub fn read(segments: &Segments, frame: &Frame, warnings: &mut Vec<String>) -> M
     if xmp_extension.is_none() && segments.first(XMP_EXTENSION).is_some() {
         warnings.push("the extended XMP is incomplete or belongs to no packet; dropped".into());
     }
-    if segments.first(MULTI_PICTURE).and_then(lists_further_pictures) == Some(true) {
-        warnings.push(Appendix::Pictures.warning().into());
-    }
+
     let resources = segments.all(PHOTOSHOP).collect::<Vec<_>>().concat();
     Metadata {
         resolution: exif.as_ref().and_then(exif::resolution).or(resolution),
@@ -112,15 +110,4 @@ fn holds_credentials(boxes: &[u8]) -> bool {
 fn title(content: &[u8]) -> Option<&str> {
     let len = content.iter().take(40).take_while(|byte| matches!(byte, b' '..=b'~')).count();
     str::from_utf8(&content[..len]).ok().map(str::trim).filter(|title| title.len() >= 4)
-}
-
-/// Whether a multi-picture index lists more than the main picture and its previews.
-fn lists_further_pictures(index: &[u8]) -> Option<bool> {
-    const ENTRIES: u16 = 0xb002;
-    const PREVIEW_CLASS: u64 = 1;
-    let source = FileReader::from_bytes(index);
-    let mut reader = ifd::Reader::new(&source).ok()?;
-    let (directory, _) = reader.directory(reader.first, u64::MAX).ok()?;
-    let mut further = directory.bytes(ENTRIES)?.chunks_exact(16).skip(1);
-    Some(further.any(|entry| (directory.order.number(&entry[..4]) >> 16) & 0xff != PREVIEW_CLASS))
 }

@@ -3,6 +3,7 @@
 mod application;
 mod encode;
 mod entropy;
+mod gain_map;
 mod header;
 mod huffman;
 mod marker;
@@ -28,6 +29,7 @@ pub static CODEC: Codec = Codec {
     holds: |_| Capabilities {
         colours: Colours::AnyProfile,
         longest_side: 65_500,
+        gain_map: true,
         metadata: &[
             MetadataKind::Exif,
             MetadataKind::Xmp,
@@ -38,5 +40,6 @@ pub static CODEC: Codec = Codec {
         ..Capabilities::PLAIN
     },
     write,
+    written_as: None,
     write_scratch: Layout::bytes,
 };

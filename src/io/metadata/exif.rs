@@ -54,6 +54,15 @@ pub fn salvage(block: &[u8]) -> Directory {
     parse(block).unwrap_or_else(Directory::lost)
 }
 
+/// As HEIF and JPEG XL hold it: after four bytes that say how many more to pass over.
+#[cfg(any(feature = "heic", feature = "avif", feature = "jxl"))]
+pub fn salvage_after_offset(block: &[u8]) -> Directory {
+    let rest = block
+        .split_first_chunk()
+        .and_then(|(skip, rest)| rest.get(u32::from_be_bytes(*skip) as usize..));
+    salvage(rest.unwrap_or(block))
+}
+
 /// `None` if even the first directory is damaged.
 pub fn parse(block: &[u8]) -> Option<Directory> {
     let source = FileReader::from_bytes(block.strip_prefix(SIGNATURE).unwrap_or(block));

@@ -78,6 +78,8 @@ pub struct PictureInfo {
     /// Proportional to the light that was recorded: seconds times ISO over the f-number's square.
     pub exposure: Option<f64>,
     pub shutter_seconds: Option<f64>,
+    /// Whether it is from a camera's raw file.
+    pub is_raw: bool,
 }
 
 impl PictureInfo {
@@ -147,6 +149,7 @@ impl Metadata {
             rating: stars.unwrap_or(0.0).clamp(-1.0, 5.0).round() as i32,
             exposure: seconds.map(|it| it * iso.unwrap_or(100) as f64 / (stop * stop)),
             shutter_seconds: seconds,
+            is_raw: self.is_raw,
             ..PictureInfo::named(path)
         }
     }

@@ -21,12 +21,13 @@ pub use info::{Date, PictureInfo};
 pub use kinds::{MetadataKind, Strip};
 
 use super::change::Change;
+use super::gain_map::GainMap;
 use super::ifd::Directory;
 use super::orient::Orientation;
 use super::untagged::untagged_space;
 use crate::color::{Space, icc};
 use crate::error::{Error, ErrorKind};
-use crate::raster::Layout;
+use crate::raster::{Layout, Packed};
 use opaque::Opaque;
 use std::sync::Arc;
 
@@ -86,6 +87,9 @@ pub struct Metadata {
     /// How the input was stored. Outputs are always upright.
     pub(super) orientation: Orientation,
     pub(super) coding: Coding,
+    pub(super) gain_map: Option<GainMap>,
+    /// Whether the samples are a sensor's, which nothing has exposed for a display yet.
+    pub(super) is_raw: bool,
     /// What has become of the upright picture since it was read. For an encoder it counts from
     /// the picture as it was stored, so a turn upright is a change of geometry.
     pub(super) change: Change,
@@ -100,16 +104,22 @@ impl Metadata {
         }
     }
 
+    /// With a gain map for the picture that is about to be written, from the stops that each of its
+    /// pixels gains on an HDR display.
+    pub fn with_gain_map(&self, stops: &Packed) -> Self {
+        Self { gain_map: Some(GainMap::from_stops(stops)), ..self.clone() }
+    }
+
     /// The number that marks samples as missing, in a map's data.
     pub fn nodata(&self) -> Option<f64> {
         self.tiff.as_ref()?.nodata()
     }
 
     /// Fills in orientation and resolution, and swaps the axes if the picture is turned.
-    pub(super) fn settle(&mut self, stored: &Layout) {
+    pub(super) fn settle(&mut self, stored: &Layout, stated: Option<Orientation>) {
         let in_xmp = || xmp::orientation(self.xmp.as_ref()?).map(Orientation::from_exif);
         let orientation = self.exif.as_ref().and_then(exif::orientation).or_else(in_xmp);
-        self.orientation = orientation.unwrap_or_default();
+        self.orientation = stated.or(orientation).unwrap_or_default();
         self.resolution = self.resolution.or_else(|| exif::resolution(self.exif.as_ref()?));
         self.source = Some(stored.clone());
         self.exif.take_if(|exif| exif.is_empty());

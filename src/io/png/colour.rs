@@ -11,9 +11,7 @@ pub fn coded_space(chunk: &[u8], channels: usize) -> Option<Space> {
 
 /// The `cICP` chunk that names `space`, if there is one.
 pub fn code_points(space: &Space) -> Option<[u8; 4]> {
-    let channels = space.channel_names().len();
-    let mut chunks = codes::PRIMARIES.iter().flat_map(|&p| codes::CURVES.map(|c| [p, c, 0, 1]));
-    chunks.find(|chunk| coded_space(chunk, channels).is_some_and(|coded| coded.matches(space)))
+    codes::of_space(space).map(|[primaries, curve]| [primaries, curve, 0, 1])
 }
 
 /// The space that `gAMA` and `cHRM` chunks describe. What is missing or senseless is sRGB's.

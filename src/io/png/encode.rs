@@ -5,10 +5,10 @@ use super::{colour, text};
 use crate::error::Result;
 use crate::io::deflate;
 use crate::io::metadata::{Chunk, Tagging, per_metre};
-use crate::io::request::EncodeRequest;
+use crate::io::request::{Compression, EncodeRequest};
 use crate::io::samples::{ByteOrder, pixel_bytes, row_bytes, strip_rows};
+use crate::raster::parallel::in_order;
 use crate::raster::{Alpha, Packed};
-use rayon::prelude::*;
 use std::io::Write;
 use std::ops::Range;
 use zlib_rs::adler32::adler32_combine;
@@ -33,17 +33,17 @@ pub fn write(sink: &mut dyn Write, request: &mut EncodeRequest) -> Result<()> {
     chunks.extend(metadata.exif.as_ref().map(|exif| (*b"eXIf", exif.to_bytes(false))));
     chunks.extend(text::chunks(metadata));
     chunks.extend(metadata.opaque.iter().filter_map(|it| Some((it.id, it.content.clone()?))));
-    chunks.extend(pixel_chunks(picture));
-    chunks.push((*b"IEND", Vec::new()));
 
     sink.write_all(SIGNATURE)?;
-    for (name, content) in chunks {
-        let check = checksum(&name, &content);
-        for part in [&(content.len() as u32).to_be_bytes()[..], &name, &content, &check] {
-            sink.write_all(part)?;
-        }
-    }
-    Ok(())
+    chunks.iter().try_for_each(|(name, content)| write_chunk(sink, name, content))?;
+    write_pixels(sink, picture, request.compression.unwrap_or(Compression::Fast))?;
+    write_chunk(sink, b"IEND", &[])
+}
+
+fn write_chunk(sink: &mut dyn Write, name: &[u8; 4], content: &[u8]) -> Result<()> {
+    let parts =
+        [&(content.len() as u32).to_be_bytes()[..], name, content, &checksum(name, content)];
+    Ok(parts.iter().try_for_each(|part| sink.write_all(part))?)
 }
 
 fn colour_chunks(EncodeRequest { picture, metadata, .. }: &EncodeRequest) -> Vec<Chunk> {
@@ -60,18 +60,23 @@ fn colour_chunks(EncodeRequest { picture, metadata, .. }: &EncodeRequest) -> Vec
     metadata.profile(&picture.layout).map(|p| (*b"iCCP", chunk(p))).into_iter().collect()
 }
 
-fn pixel_chunks(picture: &Packed) -> Vec<Chunk> {
+fn write_pixels(sink: &mut dyn Write, picture: &Packed, compression: Compression) -> Result<()> {
     let (height, step) = (picture.layout.size.height, strip_rows(&picture.layout, STRIP_BYTES));
-    let strips = (0..height).into_par_iter().step_by(step).map(|top| {
-        let filtered = filtered(picture, top..height.min(top + step));
-        let blocks = deflate::block(&filtered, top + step >= height);
-        (blocks, (deflate::checksum(&filtered), filtered.len() as u64))
-    });
-    let (mut pieces, checks): (Vec<_>, Vec<_>) = strips.unzip();
-    let check = checks.into_iter().fold(1, |sum, (next, len)| adler32_combine(sum, next, len));
-    pieces[0].splice(..0, deflate::ZLIB_HEADER);
-    pieces.last_mut().expect("a picture has rows").extend(check.to_be_bytes());
-    pieces.into_iter().map(|piece| (*b"IDAT", piece)).collect()
+    let (count, mut check) = (height.div_ceil(step), 1);
+    let code = |strip: usize| {
+        let filtered = filtered(picture, strip * step..height.min((strip + 1) * step));
+        (
+            deflate::blocks(&filtered, strip + 1 == count, compression),
+            deflate::checksum(&filtered),
+            filtered.len() as u64,
+        )
+    };
+    in_order(count, code, |strip, (mut piece, sum, len)| {
+        check = adler32_combine(check, sum, len);
+        piece.splice(..0, deflate::ZLIB_HEADER.into_iter().filter(|_| strip == 0));
+        piece.extend(check.to_be_bytes().into_iter().filter(|_| strip + 1 == count));
+        write_chunk(sink, b"IDAT", &piece)
+    })
 }
 
 fn filtered(picture: &Packed, rows: Range<usize>) -> Vec<u8> {

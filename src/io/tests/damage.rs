@@ -134,7 +134,7 @@ fn a_checksum_gives_away_any_wrong_bit_among_the_pixels() {
 #[test]
 fn the_pixel_limit_holds_in_every_format_and_names_its_flag() {
     let file = tempfile::NamedTempFile::new().unwrap();
-    let within = |max_pixels| probe(file.path(), &ReadOptions { max_pixels, layer: None });
+    let within = |max_pixels| probe(file.path(), &ReadOptions { max_pixels, ..Default::default() });
     for sound in &SOUND_FILES[..EXTENSIONS.len()] {
         std::fs::write(&file, sound).unwrap();
         assert!(within(19 * 70).is_ok());

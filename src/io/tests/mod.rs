@@ -78,7 +78,7 @@ fn encoded(extension: &str, picture: &Packed, metadata: &Metadata) -> Vec<u8> {
 
 /// Unlike `read`, this lets a panic through.
 fn decoded(file: &[u8]) -> Result<Picture, String> {
-    let options = ReadOptions { max_pixels: 1_000_000, layer: None };
+    let options = ReadOptions { max_pixels: 1_000_000, ..Default::default() };
     reading::read_source(&file_reader::FileReader::from_bytes(file), &options)
         .map_err(|e| e.to_string())
 }

@@ -10,6 +10,7 @@ use fax::decoder::{DecodeStatus, Group3Decoder, Group4Decoder};
 use std::convert::Infallible;
 
 pub const UNCOMPRESSED: u64 = 1;
+pub const LZW: u64 = 5;
 pub const DEFLATE: u64 = 8;
 
 #[derive(PartialEq)]

@@ -1,6 +1,6 @@
 //! Writing TIFF files: the directories first, then the strips.
 
-use super::compression::{DEFLATE, UNCOMPRESSED};
+use super::compression::{DEFLATE, LZW, UNCOMPRESSED};
 use super::tag::{
     FLOAT_PREDICTOR, INTEGER_PREDICTOR, NO_PREDICTOR, PREMULTIPLIED_ALPHA, STRAIGHT_ALPHA,
 };
@@ -10,10 +10,10 @@ use crate::io::deflate;
 use crate::io::ifd::{BYTE, Directory, LONG, LONG8, SHORT, UNDEFINED};
 use crate::io::metadata::tiff::{self, TiffTags};
 use crate::io::metadata::{Coding, exif};
-use crate::io::request::EncodeRequest;
-use crate::io::samples::{ByteOrder, row_bytes, strip_rows};
+use crate::io::request::{Compression, EncodeRequest};
+use crate::io::samples::{ByteOrder, coded_strips, row_bytes, strip_rows, write_in_pieces};
 use crate::raster::{Alpha, Buffer, Depth, Layout};
-use rayon::prelude::*;
+
 use std::io::Write;
 
 const STRIP_BYTES: usize = 256 << 10;
@@ -26,12 +26,28 @@ pub fn write(sink: &mut dyn Write, request: &mut EncodeRequest) -> Result<()> {
     page.set(tag::STRIP_ROWS, LONG, &[rows as u64]);
     let strip = rows * row_bytes(layout);
 
-    if request.metadata.coding == Coding::CompressedTiff {
-        page.set(tag::COMPRESSION, SHORT, &[DEFLATE]);
+    let as_input = if request.metadata.coding == Coding::CompressedTiff {
+        Compression::Fast
+    } else {
+        Compression::None
+    };
+    let compression = request.compression.unwrap_or(as_input);
+    if compression != Compression::None {
+        page.set(
+            tag::COMPRESSION,
+            SHORT,
+            &[if compression == Compression::Lzw { LZW } else { DEFLATE }],
+        );
         page.set(tag::PREDICTOR, SHORT, &[predictor(layout.depth)]);
-        let strips: Vec<_> = bytes.par_chunks(strip).map(|s| deflated(s, layout, order)).collect();
-        sink.write_all(&head(page, strips.iter().map(|strip| strip.len() as u64).collect()))?;
-        return Ok(strips.iter().try_for_each(|strip| sink.write_all(strip))?);
+        let strips: Vec<_> = bytes.chunks(strip).collect();
+        // Codes of up to 12 bits stand for single bytes at worst.
+        let most = bytes.len() / 2 * 3 + bytes.len() / 64 + 1024 * strips.len();
+        let (coded, lengths) = coded_strips(strips.len(), most, |at| {
+            compressed(strips[at], layout, order, compression)
+        });
+        let len = lengths.iter().sum::<u64>() as usize;
+        sink.write_all(&head(page, lengths))?;
+        return Ok(write_in_pieces(sink, &coded[..len])?);
     }
     page.set(tag::COMPRESSION, SHORT, &[UNCOMPRESSED]);
     sink.write_all(&head(page, bytes.chunks(strip).map(|strip| strip.len() as u64).collect()))?;
@@ -120,7 +136,12 @@ fn predictor(depth: Depth) -> u64 {
     }
 }
 
-fn deflated(strip: &[u8], layout: &Layout, order: ByteOrder) -> Vec<u8> {
+fn compressed(
+    strip: &[u8],
+    layout: &Layout,
+    order: ByteOrder,
+    compression: Compression,
+) -> Vec<u8> {
     let (samples, width) = (layout.samples_per_pixel(), layout.depth.bytes());
     let mut strip = Buffer::from_slice(strip);
     for row in strip.chunks_exact_mut(row_bytes(layout)) {
@@ -133,5 +154,10 @@ fn deflated(strip: &[u8], layout: &Layout, order: ByteOrder) -> Vec<u8> {
             _ => order.swap(row, width),
         }
     }
-    deflate::compress(&strip)
+    if compression != Compression::Lzw {
+        return deflate::compress_with(&strip, compression);
+    }
+    weezl::encode::Encoder::with_tiff_size_switch(weezl::BitOrder::Msb, 8)
+        .encode(&strip)
+        .expect("any bytes can be coded")
 }

@@ -38,5 +38,13 @@ pub static CODEC: Codec = Codec {
         ..Capabilities::PLAIN
     },
     write,
+    written_as: None,
     write_scratch: Layout::bytes,
 };
+
+/// Many cameras write their raw files as TIFFs.
+pub fn is_raw(source: &super::file_reader::FileReader) -> bool {
+    let pages =
+        super::ifd::Reader::new(source).and_then(|mut reader| pages::Pages::find(&mut reader));
+    pages.is_ok_and(|pages| pages.is_raw)
+}

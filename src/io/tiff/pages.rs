@@ -2,8 +2,7 @@
 
 use super::{photometric, tag};
 use crate::error::Result;
-use crate::io::error::unsupported;
-use crate::io::foreign::CAMERA_RAW;
+
 use crate::io::ifd::{Directory, Reader};
 use std::collections::HashSet;
 
@@ -23,6 +22,8 @@ pub struct Pages {
     pub count: usize,
     /// Whether there were too many directories to count them all.
     pub is_cut_short: bool,
+    /// Whether it is a camera's raw file, which is never read from its preview.
+    pub is_raw: bool,
 }
 
 fn role(directory: &Directory) -> u64 {
@@ -41,7 +42,8 @@ fn is_raw(directory: &Directory) -> bool {
 
 impl Pages {
     pub fn find(reader: &mut Reader) -> Result<Self> {
-        let mut pages = Self { first: reader.first, mask: None, count: 0, is_cut_short: false };
+        let mut pages =
+            Self { first: reader.first, mask: None, count: 0, is_cut_short: false, is_raw: false };
         let (mut pending, mut seen, mut names_camera) = (vec![reader.first], HashSet::new(), false);
         while let Some(offset) = pending.pop() {
             if offset == 0 || !seen.insert(offset) {
@@ -57,7 +59,7 @@ impl Pages {
                 Ok(found) => found,
             };
             if is_raw(&directory) {
-                return Err(unsupported(CAMERA_RAW));
+                return Ok(Self { is_raw: true, ..pages });
             }
             names_camera |= directory.has(tag::CAMERA_MAKE);
             // Thumbnails that EXIF tools add have no photometric tag.
@@ -72,9 +74,7 @@ impl Pages {
             pending.extend(directory.numbers(tag::SUB_DIRECTORIES).into_iter().rev());
         }
         // A level taken out of a pyramid is marked as a preview too, and is read.
-        if pages.count == 0 && names_camera {
-            return Err(unsupported("a TIFF with only previews, most likely a camera raw file"));
-        }
+        pages.is_raw = pages.count == 0 && names_camera;
         pages.mask.take_if(|mask| *mask == pages.first);
         Ok(pages)
     }

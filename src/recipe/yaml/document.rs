@@ -137,7 +137,9 @@ impl Document {
     fn add_output(&mut self, entry: &Entry) -> Result<(), Diagnostics> {
         let (from, options) = take(entry, options(entry, "from")?, "from")?;
         // Those that name a parameter are checked when it has its value.
-        let is_plain = |option: &&Binding| !option.value.to_string().starts_with('$');
+        let is_plain = |option: &&Binding| {
+            option.key != "gain_map" && !option.value.to_string().starts_with('$')
+        };
         preference(&options.iter().filter(is_plain).cloned().collect::<Vec<_>>())?;
         self.outputs.push(OutputEntry { name: entry.key.clone(), from, options });
         Ok(())

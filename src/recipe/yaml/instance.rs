@@ -52,7 +52,8 @@ pub fn instantiate(
     let mut outputs = Vec::new();
     for OutputEntry { name, from, options } in &document.outputs {
         let filled = options.iter().filter(|option| option.key != "help").map(|option| {
-            let value = settle(&names.resolve(&option.value, false, option)?, &made);
+            let value =
+                settle(&names.resolve(&option.value, option.key == "gain_map", option)?, &made);
             Ok(Binding { value: value.unwrap_or(option.value.clone()), ..option.clone() })
         });
         let filled = filled.collect::<Result<Vec<_>, Diagnostics>>();

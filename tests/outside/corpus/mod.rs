@@ -1,6 +1,7 @@
 //! Real files through the command, judged by libvips, OpenImageIO and exiftool.
 //! `SELVEDGE_CORPUS` names the folder that holds them.
 
+pub mod camera;
 pub mod maker_notes;
 mod peers;
 pub mod scores;

@@ -11,6 +11,6 @@ mod tree;
 mod update;
 
 pub use extended::{SIGNATURE, join, split};
-pub use query::{texts, without};
+pub use query::{merged, numbers, texts, without};
 pub use statements::{Appendix, appendices, orientation};
 pub use update::update;

@@ -16,6 +16,28 @@ pub fn texts<const N: usize>(packet: &[u8], wanted: [(Schema, &str); N]) -> [Opt
     })
 }
 
+/// The numbers of each property: one, or those of its list.
+pub fn numbers<const N: usize>(packet: &[u8], schema: Schema, names: [&str; N]) -> [Vec<f32>; N] {
+    let text = tree::text_of(packet);
+    let mut root = tree::parse(&text).unwrap_or_default();
+    names.map(|name| {
+        let Some(node) = root.children.iter_mut().find(|it| it.is(schema, name)) else {
+            return Vec::new();
+        };
+        let items = node.items().cloned().unwrap_or_else(|| vec![node.clone()]);
+        items.iter().filter_map(|item| Some(item.number()? as f32)).collect()
+    })
+}
+
+/// One packet with the properties of both.
+pub fn merged(packet: &[u8], more: &str) -> Vec<u8> {
+    let text = tree::text_of(packet);
+    let mut root = tree::parse(more).unwrap_or_default();
+    root.children.extend(tree::parse(&text).unwrap_or_default().children);
+    root.keep_first_of_each();
+    serialise::packet(&root)
+}
+
 fn unescaped(text: &str) -> String {
     let mut pieces = text.split('&');
     let mut plain = pieces.next().unwrap_or_default().to_owned();
