@@ -10,7 +10,7 @@ use crate::engine::{Engine, InputHeader, Sink, Source, Storage};
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::range::narrow_range_warning;
 use crate::io::{self, Metadata, Snapshot, StagedFile};
-use crate::raster::{Layout, Packed};
+use crate::raster::{Layout, Packed, Size};
 use crate::recipe::{BuiltGraph, Recipe};
 use crate::video::{self, Clip};
 use blake3::Hash;
@@ -57,15 +57,19 @@ impl Source for FileSource<'_> {
     fn read(
         &self,
         input: usize,
+        shrunk: Option<Size>,
         warnings: &mut Vec<String>,
     ) -> Result<(Arc<Packed>, Arc<Metadata>)> {
         let InputFile { path, header, decoded, .. } = &self.inputs[input];
         if let Some(decoded) = decoded {
             return Ok(decoded.clone());
         }
-        let picture = io::read(path, &self.config.request.reading)?;
+        let picture =
+            io::read(path, &io::ReadOptions { shrunk, ..self.config.request.reading.clone() })?;
+        let expected =
+            Layout { size: shrunk.unwrap_or(header.layout.size), ..header.layout.clone() };
         // Other pixels than those that were hashed must not get into the cache.
-        if picture.pixels.layout != header.layout || has_changed(self.snapshot) {
+        if picture.pixels.layout != expected || has_changed(self.snapshot) {
             let message = "it changed while it was being read; run again";
             return Err(Error::new(ErrorKind::Changed, message).in_file(path));
         }
@@ -101,6 +105,10 @@ impl Storage for FileStorage<'_> {
 
     fn keeps_range(&self) -> bool {
         true
+    }
+
+    fn writes_by_rows(&self) -> bool {
+        io::Format::from_extension(extension_of(self.path)).is_some_and(io::Format::writes_by_rows)
     }
 
     fn takes_gain_map(&self) -> bool {

@@ -22,11 +22,18 @@ pub struct InputFile {
 
 impl InputFile {
     pub fn probe(path: PathBuf, options: &ReadOptions) -> Result<Self> {
-        let io::Header { layout, scratch_bytes, quantisation, info, .. } =
+        let io::Header { layout, scratch_bytes, heap_bytes, shrinks, quantisation, info, .. } =
             io::probe(&path, options)?;
         Ok(Self {
             path,
-            header: InputHeader { scratch_bytes, quantisation, info: info.into(), ..layout.into() },
+            header: InputHeader {
+                scratch_bytes,
+                heap_bytes,
+                shrinks,
+                quantisation,
+                info: info.into(),
+                ..layout.into()
+            },
             content: None,
             decoded: None,
         })

@@ -76,5 +76,6 @@ pub fn engine(arguments: &RunArguments) -> Result<(Engine, Timeline), Diagnostic
     };
     let engine = Engine::new(arguments.threads.map(usize::from), arguments.memory)
         .and_then(|engine| engine.with_devices(choice))?;
+    let engine = engine.with_scratch(arguments.scratch.clone());
     Ok((engine.with_trace(timeline.0.as_ref().map(|(_, trace)| trace.clone())), timeline))
 }

@@ -49,8 +49,8 @@ pub fn execute(
     warnings: &mut Vec<String>,
 ) -> Result<Vec<SlotData>> {
     match &step.action {
-        &Action::Read { input, repair, mark } => Ok(prepare_input(
-            task.source.read(input, warnings)?,
+        &Action::Read { input, repair, mark, shrunk } => Ok(prepare_input(
+            task.source.read(input, shrunk, warnings)?,
             &step.name,
             (repair, mark),
             warnings,

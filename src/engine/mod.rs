@@ -14,6 +14,7 @@ mod progress;
 mod queue;
 mod running;
 mod scheduler;
+mod scratch;
 mod survey;
 mod task;
 #[cfg(test)]

@@ -3,7 +3,9 @@
 use super::Engine;
 use crate::color::Space;
 use crate::error::{Error, ErrorKind, Result};
-use crate::graph::plan::{Action, PackedOutput, Plan, Thumbnails, change_of, lay_out_steps};
+use crate::graph::plan::{
+    Action, PackedOutput, Plan, Thumbnails, change_of, lay_out_steps, shrink_on_reading,
+};
 use crate::graph::range::SampleRange;
 use crate::graph::{Graph, Lowering, Output};
 use crate::io::PictureInfo;
@@ -20,6 +22,10 @@ pub struct InputHeader {
     pub layout: Layout,
     /// The most that reading holds beside the picture.
     pub scratch_bytes: usize,
+    /// The part of that which cannot lie in scratch files.
+    pub heap_bytes: usize,
+    /// Whether it can be read at a smaller size.
+    pub shrinks: bool,
     /// Tells its pixels from those of any other picture. Only an engine with a cache needs it.
     pub content: Option<Identity>,
     /// How a JPEG file rounded these very pixels.
@@ -29,7 +35,15 @@ pub struct InputHeader {
 
 impl From<Layout> for InputHeader {
     fn from(layout: Layout) -> Self {
-        Self { layout, scratch_bytes: 0, content: None, quantisation: None, info: Arc::default() }
+        Self {
+            layout,
+            scratch_bytes: 0,
+            heap_bytes: 0,
+            shrinks: false,
+            content: None,
+            quantisation: None,
+            info: Arc::default(),
+        }
     }
 }
 
@@ -47,6 +61,10 @@ pub trait Storage: Sync {
 
     /// Whether samples go back to the range that [`PlanOptions::range`] stretched them from.
     fn keeps_range(&self) -> bool {
+        false
+    }
+
+    fn writes_by_rows(&self) -> bool {
         false
     }
 
@@ -75,6 +93,8 @@ pub struct PlanOptions<'a> {
     pub thumbnail_side: Option<usize>,
     pub range: Option<SampleRange>,
     pub wrap: Wrap,
+    /// For inputs that are shrunken copies of those that the graph was built for.
+    pub length_scale: Option<f64>,
 }
 
 impl Engine {
@@ -108,18 +128,26 @@ impl Engine {
             }
 
             let mut plan = lay_out_steps(graph, &lowering, &packed);
+            (0..inputs.len())
+                .filter(|&input| inputs[input].shrinks)
+                .for_each(|input| shrink_on_reading(&mut plan, input));
             plan.changes = values.iter().map(|layers| change_of(&mut lowering, layers)).collect();
             if !lowering.keeps_numbers && options.range.is_none() {
                 plan.warnings.push(STRETCHED_UNASKED.into());
             }
             for step in &mut plan.steps {
                 match step.action {
-                    Action::Read { input, .. } => step.scratch = inputs[input].scratch_bytes,
+                    Action::Read { input, .. } => {
+                        (step.scratch, step.heap) =
+                            (inputs[input].scratch_bytes, inputs[input].heap_bytes)
+                    }
                     Action::Write { file } => {
                         let scratch = |layer: &PackedOutput| {
                             outputs[file].storage.scratch_bytes(&layer.layout)
                         };
                         step.scratch = packed[file].iter().map(scratch).sum();
+                        step.heap =
+                            if outputs[file].storage.writes_by_rows() { 0 } else { step.scratch };
                     }
                     _ => {}
                 }
@@ -133,7 +161,7 @@ fn start(inputs: &[InputHeader], options: PlanOptions, keeps_numbers: bool) -> L
     let mut lowering = Lowering::new(inputs.iter().map(|it| it.layout.clone()).collect());
     lowering.contents = inputs.iter().map(|input| input.content).collect();
     (lowering.range, lowering.keeps_numbers) = (options.range, keeps_numbers);
-    lowering.builder.wrap = options.wrap;
+    (lowering.builder.wrap, lowering.length_scale) = (options.wrap, options.length_scale);
     lowering.builder.quantisations = inputs.iter().map(|it| it.quantisation).collect();
     lowering.builder.infos = inputs.iter().map(|it| it.info.clone()).collect();
     lowering

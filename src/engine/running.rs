@@ -11,7 +11,7 @@ use super::{Outcome, Prepared, Status, Task, Trace};
 use crate::error::panic::contain;
 use crate::error::{Error, locked};
 use crate::graph::plan::{Action, Plan, Schedule};
-use crate::raster::pool;
+use crate::raster::{pool, spill};
 use rayon::Scope;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{SendError, Sender};
@@ -37,6 +37,7 @@ pub struct Job<'a, T> {
     pub cache: Option<Arc<Cache>>,
     pub trace: Option<Arc<Trace>>,
     pub events: Sender<Event<'a, T>>,
+    pub _spilling: Option<spill::Session>,
 }
 
 /// One attempt at a job. If the first one fails on a GPU, a second uses the CPU alone.
@@ -124,8 +125,8 @@ impl<'a, T: Send + 'a> Run<'a, T> {
 
     /// Decoding is mostly serial, so a thread that is idle meanwhile faults in the job's memory.
     fn warming_up(&self, index: usize, step: impl FnOnce() -> StepResult + Send) -> StepResult {
-        let Assignment { schedule, placed, .. } = &self.job.assignment;
-        if index > 0 || placed.is_some() {
+        let Assignment { schedule, placed, spill, .. } = &self.job.assignment;
+        if index > 0 || placed.is_some() || spill.is_some() {
             return step();
         }
         let (busy, bytes) = (AtomicBool::new(true), schedule.peak_bytes / 4 * 3);

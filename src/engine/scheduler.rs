@@ -7,13 +7,14 @@ use super::cache::Cache;
 use super::devices::{Assignment, DeviceChoice, Devices, Reservation};
 use super::queue::QueueThreads;
 use super::running::{Event, Job, QueuedStep};
-use super::{Outcome, Prepared, Status, Task, Timing, Trace, memory};
+use super::{Outcome, Prepared, Status, Task, Timing, Trace, memory, scratch};
 use crate::error::panic::contain;
 use crate::error::{Error, ErrorKind, Result, locked};
 use crate::graph::plan::{Plan, Schedule};
-use crate::raster::pool;
+use crate::raster::{pool, spill};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::collections::VecDeque;
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::channel;
 use std::sync::{Arc, Mutex};
@@ -25,6 +26,7 @@ pub const OVERHEAD: usize = 24 << 20;
 pub struct Engine {
     pool: Arc<ThreadPool>,
     memory: usize,
+    scratch: Option<PathBuf>,
     cache: Option<Arc<Cache>>,
     devices: Devices,
     trace: Option<Arc<Trace>>,
@@ -42,12 +44,12 @@ impl Engine {
     }
 
     fn plain(pool: Arc<ThreadPool>, memory: usize) -> Self {
-        Self { pool, memory, cache: None, devices: Devices::default(), trace: None }
+        Self { pool, memory, scratch: None, cache: None, devices: Devices::default(), trace: None }
     }
 
     /// The same threads and memory, for results that must not depend on where a step is placed.
     pub fn on_cpu(&self) -> Self {
-        Self::plain(self.pool.clone(), self.memory)
+        Self::plain(self.pool.clone(), self.memory).with_scratch(self.scratch.clone())
     }
 
     pub(super) fn on_pool<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
@@ -66,6 +68,11 @@ impl Engine {
     /// Estimates then allow for a GPU, though this machine may have none.
     pub fn sizing_for_gpu(self) -> Result<Self> {
         Ok(Self { devices: Devices::assumed()?, ..self })
+    }
+
+    /// The folder for jobs that do not fit in memory. By default, the system's temporary one.
+    pub fn with_scratch(self, scratch: Option<PathBuf>) -> Self {
+        Self { scratch, ..self }
     }
 
     pub fn with_trace(self, trace: Option<Arc<Trace>>) -> Self {
@@ -145,6 +152,7 @@ impl Engine {
                         running.push((index, info, assignment.reservation));
                         self.make_room(running.iter().map(|entry| entry.2).collect());
                         let job = Job {
+                            _spilling: assignment.spill.clone().map(spill::Session::start),
                             index,
                             task,
                             queues: assignment
@@ -220,20 +228,36 @@ impl Engine {
     }
 
     fn assign(&self, plan: &Plan, jobs: usize, reserved: &[Reservation]) -> Result<Assignment> {
-        let schedule = self.schedule(plan)?;
+        let (schedule, spill) = self.schedule(plan)?;
+        if let Some(spill::Limits { folder, .. }) = &spill {
+            let note = format!(
+                "it does not fit in memory, so it works on {} of scratch files in {}",
+                memory::show(schedule.peak_bytes),
+                folder.display()
+            );
+
+            return Ok(Assignment {
+                notes: vec![note],
+                spill,
+                ..Assignment::alone(schedule, self.budget())
+            });
+        }
         contain(|| Ok(self.devices.assign(plan, schedule, self.budget(), jobs, reserved)))
     }
 
-    pub fn schedule(&self, plan: &Plan) -> Result<Schedule> {
+    /// With limits if the plan fits only with scratch files.
+    pub fn schedule(&self, plan: &Plan) -> Result<(Schedule, Option<spill::Limits>)> {
         let schedule = Schedule::new(plan, self.budget());
-        if schedule.peak_bytes <= self.budget() {
-            return Ok(schedule);
+        let bytes = schedule.peak_bytes;
+        if bytes <= self.budget() {
+            return Ok((schedule, None));
         }
-        let (need, limit) =
-            (memory::show(schedule.peak_bytes + self.reserved()), memory::show(self.memory));
-        let remedy = "raise `--memory`, or under Slurm sbatch's `--mem`";
-        let message = format!("it needs about {need} of memory and the limit is {limit}; {remedy}");
-        Err(Error::new(ErrorKind::TooLarge, message))
+        let limits = scratch::limits(plan, (bytes, self.budget()), self.scratch.as_deref()).map_err(|cause| {
+let (need, limit) = (memory::show(bytes + self.reserved()), memory::show(self.memory));
+let remedy = "raise `--memory`, or under Slurm sbatch's `--mem`";
+Error::new(ErrorKind::TooLarge, format!("it needs about {need} of memory and the limit is {limit}; {remedy}. As it is, {cause}"))
+})?;
+        Ok((schedule, Some(limits)))
     }
 
     /// Frees pooled buffers when memory is short, since codecs allocate from the heap and cannot use them.

@@ -4,7 +4,7 @@ use super::execute::{SlotData, execute};
 use super::{Engine, InputHeader, MemorySink, OutputRequest, PlanOptions, Source, Task};
 use crate::error::{Diagnostics, Result};
 use crate::graph::{Link, Lowering, Output};
-use crate::raster::{Alpha, Depth, Layout};
+use crate::raster::{Alpha, Depth, Layout, spill};
 use crate::recipe::{BuiltGraph, Recipe};
 
 impl Engine {
@@ -37,7 +37,7 @@ impl Engine {
     /// Runs a plan's steps one after another. Unlike [`Self::run_one`] it never waits for a worker,
     /// so a job may call it while it is being prepared.
     fn run_in_turn(&self, task: &Task) -> Result<()> {
-        self.schedule(&task.plan)?;
+        let _spilling = self.schedule(&task.plan)?.1.map(spill::Session::start);
         let (steps, mut warnings) = (&task.plan.steps, Vec::new());
         let mut slots: Vec<Option<SlotData>> = vec![None; task.plan.slot_bytes.len()];
         self.on_pool(|| {

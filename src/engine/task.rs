@@ -4,7 +4,7 @@ use super::Outcome;
 use crate::error::{Result, locked};
 use crate::graph::plan::Plan;
 use crate::io::Metadata;
-use crate::raster::Packed;
+use crate::raster::{Packed, Size};
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
@@ -22,9 +22,11 @@ pub enum Prepared<'a> {
 
 /// Supplies a plan's inputs. Warnings are whole sentences.
 pub trait Source: Send + Sync {
+    /// A size is given only for an input whose header says that it shrinks.
     fn read(
         &self,
         input: usize,
+        shrunk: Option<Size>,
         warnings: &mut Vec<String>,
     ) -> Result<(Arc<Packed>, Arc<Metadata>)>;
 }
@@ -33,9 +35,10 @@ impl<S: Source + ?Sized> Source for &S {
     fn read(
         &self,
         input: usize,
+        shrunk: Option<Size>,
         warnings: &mut Vec<String>,
     ) -> Result<(Arc<Packed>, Arc<Metadata>)> {
-        (**self).read(input, warnings)
+        (**self).read(input, shrunk, warnings)
     }
 }
 
@@ -56,7 +59,12 @@ pub trait Sink: Send + Sync {
 pub struct MemorySource(pub Vec<Arc<Packed>>);
 
 impl Source for MemorySource {
-    fn read(&self, input: usize, _: &mut Vec<String>) -> Result<(Arc<Packed>, Arc<Metadata>)> {
+    fn read(
+        &self,
+        input: usize,
+        _: Option<Size>,
+        _: &mut Vec<String>,
+    ) -> Result<(Arc<Packed>, Arc<Metadata>)> {
         Ok((self.0[input].clone(), Arc::default()))
     }
 }

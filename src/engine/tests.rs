@@ -27,7 +27,12 @@ struct Meeting {
 }
 
 impl Source for &Meeting {
-    fn read(&self, _: usize, _: &mut Vec<String>) -> Result<(Arc<Packed>, Arc<Metadata>)> {
+    fn read(
+        &self,
+        _: usize,
+        _: Option<crate::raster::Size>,
+        _: &mut Vec<String>,
+    ) -> Result<(Arc<Packed>, Arc<Metadata>)> {
         let mut count = self.open_and_most.lock().unwrap();
         *count = (count.0 + 1, count.1.max(count.0 + 1));
         self.arrived.notify_all();
@@ -73,7 +78,8 @@ fn branches_and_jobs_run_side_by_side() {
 #[test]
 fn jobs_wait_for_memory() {
     let (roomy, plan) = (Engine::new(Some(4), Some(1 << 30)).unwrap(), plan_of(BLUR));
-    let (peak, overhead) = (roomy.schedule(&plan).unwrap().peak_bytes, (1 << 30) - roomy.budget());
+    let (peak, overhead) =
+        (roomy.schedule(&plan).unwrap().0.peak_bytes, (1 << 30) - roomy.budget());
     let tight = Engine::new(Some(4), Some(overhead + peak * 3 / 2)).unwrap();
     assert_eq!(run(&tight, &plan, 4, Duration::from_millis(30)), 1);
 }

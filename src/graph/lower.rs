@@ -7,7 +7,7 @@ use crate::color::{Curve, RgbSpace, Space};
 use crate::error::{Diagnostic, Diagnostics, Span};
 use crate::nodes::Node;
 use crate::nodes::build::{Args, Builder, Identity, Origin, Term, Value};
-use crate::nodes::declare::Arg;
+use crate::nodes::declare::{Arg, Key, Kind, Signature};
 use crate::nodes::transparency::unpremultiplied;
 use crate::raster::{Alpha, Layout};
 use petgraph::graph::NodeIndex;
@@ -26,6 +26,8 @@ pub struct Lowering {
     pub range: Option<SampleRange>,
     /// Whether plain integers stay plain data. If not, they are stretched and taken for sRGB.
     pub keeps_numbers: bool,
+    /// Multiplies every length in pixels, for a draft on shrunken inputs.
+    pub length_scale: Option<f64>,
     values: HashMap<NodeIndex, Result<Value, Diagnostics>>,
 }
 
@@ -123,6 +125,9 @@ impl Lowering {
         }
         self.builder.origin = Origin { name: vertex.name.clone(), op: node.name };
         let smoother = Binding::smoother_of(node, bindings)?.map(Node::signature);
+        if let Some(scale) = self.length_scale {
+            scale_lengths(&mut given, (node.signature(), smoother), scale);
+        }
         let args = Args::new(&mut self.builder, node.signature(), smoother, given);
         let value = args.and_then(|args| node.lower(&mut self.builder, &args));
         value.map(|value| Value { label: vertex.name.clone(), ..value }).map_err(|diagnostic| {
@@ -188,6 +193,32 @@ impl Lowering {
         match self.inputs[input].alpha {
             Alpha::Premultiplied => unpremultiplied(&mut self.builder, &value).expect(IS_PICTURE),
             _ => value,
+        }
+    }
+}
+
+fn scale_lengths(
+    given: &mut Vec<(String, Arg<Value>)>,
+    (node, smoother): (Signature, Option<Signature>),
+    scale: f64,
+) {
+    fn apply(arg: &mut Arg<Value>, kind: &Kind, scale: f64) {
+        match arg {
+            Arg::Number(pixels) => *pixels = kind.fit(*pixels * scale),
+            Arg::List(items) => items.iter_mut().for_each(|item| apply(item, kind, scale)),
+            _ => {}
+        }
+    }
+    for param in node.params {
+        if given.iter().all(|(name, _)| name != param.name) {
+            given.extend(param.default().map(|default| (param.name.into(), default)));
+        }
+    }
+    for (name, arg) in given {
+        if let Ok(Key::Param { param, .. }) = node.key(name, smoother)
+            && matches!(param.kind, Kind::Length(..))
+        {
+            apply(arg, &param.kind, scale);
         }
     }
 }

@@ -89,6 +89,8 @@ pub struct Capabilities {
     /// Whether one file can hold several named pictures.
     pub layers: bool,
     pub gain_map: bool,
+    /// Whether it is written a band of rows at a time, so that a picture need not fit in memory.
+    pub by_rows: bool,
 }
 
 impl Capabilities {
@@ -105,6 +107,7 @@ impl Capabilities {
         metadata: &[],
         layers: false,
         gain_map: false,
+        by_rows: false,
     };
 
     pub fn fewest_channels(&self, layout: &Layout) -> usize {

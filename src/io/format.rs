@@ -79,6 +79,10 @@ impl Format {
         (self.0.holds)(self.extension()).layers
     }
 
+    pub fn writes_by_rows(self) -> bool {
+        (self.0.holds)(self.extension()).by_rows
+    }
+
     pub fn has_gain_map(self) -> bool {
         (self.0.holds)(self.extension()).gain_map
     }

@@ -20,11 +20,13 @@ pub struct ReadOptions {
     pub layer: Option<String>,
     /// Whether a gain map is applied, for an HDR picture.
     pub hdr: bool,
+    /// The upright size to read at, for a file whose header says that it `shrinks`.
+    pub shrunk: Option<Size>,
 }
 
 impl Default for ReadOptions {
     fn default() -> Self {
-        Self { max_pixels: 500_000_000, layer: None, hdr: false }
+        Self { max_pixels: 500_000_000, layer: None, hdr: false, shrunk: None }
     }
 }
 
@@ -65,6 +67,10 @@ pub struct OpenedImage<'a> {
     pub warnings: Vec<String>,
     /// What `decode` holds beside the picture.
     pub scratch_bytes: usize,
+    /// Whether that lies in `Buffer`s, which can spill to scratch files.
+    pub scratch_spills: bool,
+    /// Whether `decode` also fills a smaller picture, with the means of areas.
+    pub shrinks: bool,
     pub decode: Decode<'a>,
 }
 
@@ -87,6 +93,8 @@ impl<'a> OpenedImage<'a> {
             quantisation: None,
             warnings: Vec::new(),
             scratch_bytes: 0,
+            scratch_spills: false,
+            shrinks: false,
             decode: Box::new(decode),
         }
     }

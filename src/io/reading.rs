@@ -18,6 +18,10 @@ pub struct Header {
     pub layout: Layout,
     /// The most that `read` holds at once beside its result.
     pub scratch_bytes: usize,
+    /// The part of that which cannot lie in scratch files.
+    pub heap_bytes: usize,
+    /// Whether it can be read at a smaller size.
+    pub shrinks: bool,
     pub info: PictureInfo,
     pub quantisation: Option<Quantisation>,
 }
@@ -73,6 +77,8 @@ pub fn probe(path: &Path, options: &ReadOptions) -> Result<Header> {
             format,
             layout,
             scratch_bytes,
+            heap_bytes: if opened.scratch_spills { 0 } else { opened.scratch_bytes },
+            shrinks: opened.shrinks && !options.hdr,
             info,
             quantisation,
         })
@@ -84,7 +90,12 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Picture> {
 }
 
 pub(super) fn read_source(source: &FileReader, options: &ReadOptions) -> Result<Picture> {
-    let (_, opened) = open(source, options)?;
+    let (_, mut opened) = open(source, options)?;
+    let whole = opened.stored.size;
+    if let Some(size) = options.shrunk.filter(|_| opened.shrinks) {
+        (opened.stored.size, opened.quantisation) =
+            (opened.metadata.orientation.upright(size), None);
+    }
     let (converted, mut quantisation) = (opened.converted(), opened.upright_quantisation());
     let OpenedImage { stored, conversion, mut metadata, mut warnings, decode, .. } = opened;
     let mut pixels = Packed::dirty(stored);
@@ -96,7 +107,7 @@ pub(super) fn read_source(source: &FileReader, options: &ReadOptions) -> Result<
     if let Some(map) = metadata.gain_map.take_if(|_| options.hdr) {
         (pixels, quantisation) = (map.applied_to(&pixels)?, None);
     }
-    metadata.gain_map.iter_mut().for_each(|map| map.remember(&pixels));
+    metadata.gain_map.iter_mut().for_each(|map| map.remember(&pixels, whole));
     Ok(Picture {
         pixels: orient::upright(pixels, metadata.orientation),
         metadata,

@@ -3,18 +3,48 @@
 use crate::raster::parallel::prelude::*;
 use crate::raster::{Plane, Size};
 use fast_image_resize::images::{TypedImage, TypedImageRef};
-use fast_image_resize::{ResizeAlg, ResizeOptions, Resizer, pixels::F32};
+use fast_image_resize::{FilterType, ResizeAlg, ResizeOptions, Resizer, pixels::F32};
+
+/// The rows of a result that are made together. Their source rows, resized across, stay in the cache.
+fn band_rows(from: Size, to: Size) -> usize {
+    (64 * to.height).div_ceil(from.height).max(48)
+}
+
+pub fn resize_scratch_bytes(from: Size, to: Size) -> usize {
+    let rows = (band_rows(from, to) + 8) * from.height.div_ceil(to.height);
+    4 * to.width * from.height.min(rows * rayon::current_num_threads())
+}
 
 pub fn resize(plane: &[f32], from: Size, to: Size, algorithm: ResizeAlg) -> Plane {
     const FITS: &str = "a plane holds its size";
     let mut result = Plane::dirty(to.pixels());
-    let source = bytemuck::cast_slice::<f32, F32>(plane);
-    let source = TypedImageRef::new(from.width as u32, from.height as u32, source).expect(FITS);
-    let target = bytemuck::cast_slice_mut::<f32, F32>(&mut result);
-    let mut target =
-        TypedImage::from_pixels_slice(to.width as u32, to.height as u32, target).expect(FITS);
-    let options = ResizeOptions::new().resize_alg(algorithm);
-    Resizer::new().resize_typed(&source, &mut target, &options).expect("nothing is cropped");
+    let source = TypedImageRef::new(
+        from.width as u32,
+        from.height as u32,
+        bytemuck::cast_slice::<f32, F32>(plane),
+    )
+    .expect(FITS);
+    // With a hard-edged filter, the rounding of a band's position could move a whole sample.
+    let is_hard = matches!(algorithm, ResizeAlg::Nearest | ResizeAlg::Convolution(FilterType::Box));
+    let rows = if is_hard { to.height } else { band_rows(from, to) };
+    let bands = result.par_chunks_mut(rows * to.width).enumerate();
+    bands.erased().for_each_init(Resizer::new, |resizer, (index, band)| {
+        let count = band.len() / to.width;
+        let mut target = TypedImage::from_pixels_slice(
+            to.width as u32,
+            count as u32,
+            bytemuck::cast_slice_mut::<f32, F32>(band),
+        )
+        .expect(FITS);
+        let [top, bottom] = [index * rows, index * rows + count]
+            .map(|row| (row * from.height) as f64 / to.height as f64);
+        // Rounding must not carry the last band past the picture.
+        let height =
+            if top + (bottom - top) > bottom { (bottom - top).next_down() } else { bottom - top };
+        let options =
+            ResizeOptions::new().resize_alg(algorithm).crop(0.0, top, from.width as f64, height);
+        resizer.resize_typed(&source, &mut target, &options).expect("the band lies in the picture");
+    });
     result
 }
 

@@ -1,6 +1,6 @@
 //! A fixed-length run of samples whose memory returns to the pool when it is dropped.
 
-use super::pool;
+use super::{pool, spill};
 use bytemuck::{Pod, Zeroable};
 use memmap2::MmapMut;
 use std::marker::PhantomData;
@@ -16,6 +16,7 @@ struct CacheLine([u8; 64]);
 enum Memory {
     Heap(Vec<CacheLine>),
     Pooled(MmapMut),
+    Spilled(spill::Block),
 }
 
 /// Starts on a cache line. Use it for everything that grows with the picture.
@@ -36,7 +37,7 @@ impl<T: Pod> Buffer<T> {
         let memory = if bytes < POOLED_FROM {
             Memory::Heap(vec![CacheLine::zeroed(); bytes.div_ceil(64)])
         } else {
-            Memory::Pooled(pool::take(bytes))
+            spill::take(bytes).map_or_else(|| Memory::Pooled(pool::take(bytes)), Memory::Spilled)
         };
         let mut buffer = Self { memory, bytes, sample: PhantomData };
         if cfg!(debug_assertions) {
@@ -65,7 +66,7 @@ impl<T: Pod> Deref for Buffer<T> {
     fn deref(&self) -> &[T] {
         let bytes: &[u8] = match &self.memory {
             Memory::Heap(lines) => bytemuck::cast_slice(lines),
-            Memory::Pooled(block) => block,
+            Memory::Pooled(block) | Memory::Spilled(spill::Block(block)) => block,
         };
         bytemuck::cast_slice(&bytes[..self.bytes])
     }
@@ -76,7 +77,7 @@ impl<T: Pod> DerefMut for Buffer<T> {
     fn deref_mut(&mut self) -> &mut [T] {
         let bytes: &mut [u8] = match &mut self.memory {
             Memory::Heap(lines) => bytemuck::cast_slice_mut(lines),
-            Memory::Pooled(block) => block,
+            Memory::Pooled(block) | Memory::Spilled(spill::Block(block)) => block,
         };
         bytemuck::cast_slice_mut(&mut bytes[..self.bytes])
     }
@@ -90,9 +91,10 @@ impl<T: Pod> Clone for Buffer<T> {
 
 impl<T> Drop for Buffer<T> {
     fn drop(&mut self) {
-        if let Memory::Pooled(block) = std::mem::replace(&mut self.memory, Memory::Heap(Vec::new()))
-        {
-            pool::give_back(block);
+        match std::mem::replace(&mut self.memory, Memory::Heap(Vec::new())) {
+            Memory::Heap(_) => {}
+            Memory::Pooled(block) => pool::give_back(block),
+            Memory::Spilled(block) => spill::give_back(block),
         }
     }
 }

@@ -8,6 +8,7 @@ pub mod parallel;
 pub mod pool;
 mod quantisation;
 mod size;
+pub mod spill;
 
 pub use affine::Affine;
 pub use buffer::{Buffer, Plane};

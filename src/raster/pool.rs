@@ -107,6 +107,11 @@ pub fn mapped() -> usize {
     MAPPED.load(Ordering::Relaxed)
 }
 
+pub(super) fn in_use() -> usize {
+    let idle = idle();
+    mapped().saturating_sub(idle.iter().map(|it| it.kept).sum())
+}
+
 /// The most that a buffer of `bytes` can take up.
 pub fn footprint(bytes: usize) -> usize {
     rounded(bytes + bytes / 64)

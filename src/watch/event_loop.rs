@@ -24,7 +24,7 @@ const JOBS_PER_CORE: usize = 32;
 const SWEEP: Duration = Duration::from_secs(60);
 /// Timed scans pause for this many times their own duration, to stay under 1% of a core.
 const REST: u32 = 200;
-/// A preview may run this long before a newer one cancels it, so that dragging a slider shows something.
+/// A draft may run this long before a newer one cancels it, so that dragging a slider shows something.
 const GRACE: Duration = Duration::from_millis(300);
 
 /// A group of no fixed size is taken for whole when nothing has joined it for this long.
@@ -363,9 +363,9 @@ impl Running {
 
     /// Cancels itself if the page wants another picture, or returns when it will.
     fn give_way(&self, wanted: Option<RenderKey>) -> Option<Instant> {
-        let is_picture = |render_key: &RenderKey| render_key.pane == Pane::Picture;
-        wanted.filter(|wanted| is_picture(wanted) && Some(*wanted) != self.render_key)?;
-        let end_of_grace = self.render_key.filter(is_picture).map(|_| self.started + GRACE);
+        wanted.filter(|wanted| wanted.is_picture() && Some(*wanted) != self.render_key)?;
+        let end_of_grace =
+            self.render_key.filter(|it| it.pane == Pane::Draft).map(|_| self.started + GRACE);
         let wait = end_of_grace.filter(|end| *end > Instant::now());
         if wait.is_none() {
             self.cancel();

@@ -10,6 +10,7 @@ use std::process::{Child, Command, Stdio};
 
 tests! { [Program("chromedriver")] => [
     the_page_works,
+    a_large_picture_has_a_draft_first_and_a_script_is_folded,
 ]}
 
 const MARKUP: &str = "<img src=x onerror=\"document.body.id='struck'\"><b>&amp;.ppm";
@@ -194,4 +195,27 @@ fn the_page_works() {
     // A picture that has been replaced twice before the page asks for it is gone, and skipped.
     let log = browser.order("/se/log", json!({"type": "browser"}));
     assert!(log.as_array().unwrap().iter().all(|entry| entry["source"] == "network"), "{log}");
+}
+
+fn a_large_picture_has_a_draft_first_and_a_script_is_folded() {
+    let folder = Folder::new();
+    let browser = Browser::start(&folder);
+    let script = r#"let gain = param("gain", 1.0, #{ min: 0, max: 4 }); let image = input("image");
+    let soft = (image * gain + 0.1).gaussian(8); let crisp = sharpen(soft); output("image", crisp * 0.9);"#;
+    folder.put("s.rhai", script);
+    folder.put("in/1.ppm", scene(2400, 1600));
+    let preview = Preview::start(&folder, Mode::Events, "s.rhai in -o out/");
+    browser.order("/url", json!({"url": format!("http://127.0.0.1:{}/", preview.port)}));
+    browser.wait("$('[data-view=soft]') && $('#after img')?.naturalWidth === 2400");
+    assert_eq!(browser.value("$('#nodes').children.length"), 4);
+    browser.click("[data-view=soft] ~ .fold");
+    browser.wait("$('#nodes').children.length === 6 && $('[data-view=multiply_1]') !== null");
+
+    let note = "() => window.seen.push($('#after-label').textContent + ' ' + $('#after img').naturalWidth)";
+    browser.value(&format!(
+        "(window.seen = [], new MutationObserver({note}).observe($('#after'), {{childList: true}}))"
+    ));
+    browser.drag("#slider-gain", 40);
+    browser
+        .wait("window.seen.at(-1) === 'After 2400' && window.seen.includes('After · draft 1100')");
 }

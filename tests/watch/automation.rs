@@ -130,14 +130,14 @@ fn a_wrong_call_is_refused_at_the_start() {
 }
 
 fn waits_until_a_group_is_whole_and_moves_all_of_it(mode: Mode) {
-let folder = Folder::new();
-folder.put("in/a.pgm", flat(10));
-folder.put("in/b.pgm", flat(120));
-let mut watch = folder.watch(mode, "fuse in -o out/ --group 3 --done done");
-watch.next("idle");
-assert_eq!(folder.list("in").len(), 2);
-folder.put("in/c.pgm", flat(250));
-assert_eq!(watch.job("in/a.pgm", "done")["moved_to"], "done/a.pgm");
-assert!((110..135).contains(&folder.level("out/a.pgm")));
-assert_eq!(folder.list("done"), ["a.pgm", "b.pgm", "c.pgm"]);
+    let folder = Folder::new();
+    folder.put("in/a.pgm", flat(10));
+    folder.put("in/b.pgm", flat(120));
+    let mut watch = folder.watch(mode, "fuse in -o out/ --group 3 --done done");
+    watch.next("idle");
+    assert_eq!(folder.list("in").len(), 2);
+    folder.put("in/c.pgm", flat(250));
+    assert_eq!(watch.job("in/a.pgm", "done")["moved_to"], "done/a.pgm");
+    assert!((110..135).contains(&folder.level("out/a.pgm")));
+    assert_eq!(folder.list("done"), ["a.pgm", "b.pgm", "c.pgm"]);
 }

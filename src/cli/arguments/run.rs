@@ -114,6 +114,9 @@ pub struct RunArguments {
     /// The most memory to use, such as 4G [default: three quarters of what is free]
     #[arg(long, value_name = "SIZE", help_heading = "Running", value_parser = memory::parse)]
     pub memory: Option<usize>,
+    /// The folder for a job that does not fit in memory [default: the temporary one, unless it is a RAM disk]
+    #[arg(long, value_name = "FOLDER", help_heading = "Running")]
+    pub scratch: Option<PathBuf>,
     /// Do only every Nth job, starting with job I (from 0)
     #[arg(long, value_name = "I/N", help_heading = "Running", value_parser = shard)]
     shard: Option<(usize, usize)>,
@@ -171,6 +174,7 @@ impl RunArguments {
                 max_pixels: (self.max_megapixels * 1e6) as u64,
                 layer: self.layer.clone(),
                 hdr: self.hdr,
+                shrunk: None,
             },
             writing: WriteOptions {
                 quality: self.quality,

@@ -48,6 +48,8 @@ pub struct Assignment {
     pub work: HashMap<Identity, usize>,
     pub notes: Vec<String>,
     pub reservation: Reservation,
+    /// Set for a job that fits only with scratch files.
+    pub spill: Option<crate::raster::spill::Limits>,
 }
 
 #[derive(Default)]
@@ -264,9 +266,13 @@ impl Devices {
 }
 
 impl Assignment {
+    pub fn alone(schedule: Schedule, budget: usize) -> Self {
+        Self::on_cpu(schedule, Reservation { bytes: budget, ..Reservation::default() })
+    }
+
     fn on_cpu(schedule: Schedule, reservation: Reservation) -> Self {
         let (work, notes) = Default::default();
-        Self { schedule, placed: None, executor: None, work, notes, reservation }
+        Self { spill: None, schedule, placed: None, executor: None, work, notes, reservation }
     }
 }
 

@@ -103,6 +103,7 @@ impl Planner<'_> {
             writes: writes.clone(),
             after,
             scratch,
+            heap: 0,
         });
         writes
     }
@@ -113,7 +114,7 @@ impl Planner<'_> {
         bytes.extend(mark.then(|| layout.size.pixels().saturating_mul(4)));
         let slots = self.push(
             (name, "read", Identity::of((self.lowering.content(input), mark))),
-            Action::Read { input, repair: false, mark },
+            Action::Read { input, repair: false, mark, shrunk: None },
             Vec::new(),
             &bytes,
         );

@@ -31,6 +31,8 @@ pub enum Action {
         input: usize,
         repair: bool,
         mark: bool,
+        /// Set where the picture is only shrunk, and is read at this size.
+        shrunk: Option<Size>,
     },
     Fused(Pass),
     /// Copies a rectangle of an input, by its top left corner, with every digit of its samples.
@@ -68,6 +70,8 @@ pub struct Step {
     pub after: Vec<usize>,
     /// Bytes held while it runs, beside its slots.
     pub scratch: usize,
+    /// The part of that which a codec holds on the heap, where no scratch file can take it.
+    pub heap: usize,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -79,6 +79,7 @@ impl Mover<'_> {
         let part = writer.writes.iter().position(|&written| written == slot);
         let (from, to) = (self.homes[slot][1 - side], self.settle(slot, side));
         self.placed.steps.push(Step {
+            heap: 0,
             name: writer.name.clone(),
             op,
             action,

@@ -22,6 +22,7 @@ pub static CODEC: Codec = Codec {
         colours: Colours::LinearWithPrimaries,
         metadata: &[MetadataKind::ExrAttributes],
         layers: true,
+        by_rows: true,
         ..Capabilities::PLAIN
     },
     write,

@@ -81,9 +81,12 @@ impl GainMap {
         Self::of_samples(Numbers::between(least, most, OFFSET), map)
     }
 
-    pub fn remember(&mut self, stored: &Packed) {
-        self.original =
-            Some((Arc::new(Likeness::of(stored, Affine::IDENTITY)), stored.layout.clone()));
+    /// `size` is that of the picture in its file.
+    pub fn remember(&mut self, stored: &Packed, size: Size) {
+        self.original = Some((
+            Arc::new(Likeness::of(stored, Affine::IDENTITY)),
+            Layout { size, ..stored.layout.clone() },
+        ));
     }
 
     /// The HDR picture, at the map's whole gain.

@@ -134,9 +134,10 @@ impl<'a> Picture<'a> {
                             (f64::from(length.0) / f64::from(length.1)).round(),
                             sides[axis] as f64,
                         );
-                        // A crop that starts on half a pixel is moved to the one before.
+                        // A crop that starts on half a pixel is moved left and down, as libheif does.
                         let start = (f64::from(offset.0) / f64::from(offset.1)
-                            + (side - length) / 2.0)
+                            + (side - length) / 2.0
+                            + 0.5 * shown as f64)
                             .floor();
                         if !(length >= 1.0 && start >= 0.0 && start + length <= side) {
                             return Err(damaged("its crop lies outside it"));

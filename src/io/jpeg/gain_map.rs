@@ -42,8 +42,13 @@ fn parse(bytes: Vec<u8>, main: Size, exif: Option<&Directory>) -> Option<GainMap
     let layout = untagged(size, frame.components.len(), Alpha::None, Depth::U8);
     let decode = Arc::new(move || {
         let mut map = Packed::dirty(layout.clone());
-        super::stream::decode(&mut bytes.clone(), size, layout.channels, map.samples.bytes_mut())
-            .map(|_| map)
+        super::stream::decode(
+            &mut bytes.clone(),
+            size,
+            layout.channels,
+            (map.samples.bytes_mut(), size),
+        )
+        .map(|_| map)
     });
     let packet = segments.first(XMP).unwrap_or_default();
     match segments

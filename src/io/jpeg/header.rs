@@ -22,8 +22,8 @@ pub fn open<'a>(source: &'a FileReader, options: &ReadOptions) -> Result<OpenedI
     }
     let layout = untagged(size, channels, Alpha::None, Depth::U8);
     let mut opened = OpenedImage::with_warnings(layout, move |pixels, warnings| {
-        let samples = pixels.samples.bytes_mut();
-        warnings.extend(super::decode(&mut source.whole()?, size, channels, samples)?);
+        let (wanted, samples) = (pixels.layout.size, pixels.samples.bytes_mut());
+        warnings.extend(super::decode(&mut source.whole()?, size, channels, (samples, wanted))?);
         if channels == 4 {
             // Everyone follows Photoshop in storing inks inverted.
             samples.iter_mut().for_each(|ink| *ink = !*ink);
@@ -36,6 +36,7 @@ pub fn open<'a>(source: &'a FileReader, options: &ReadOptions) -> Result<OpenedI
     let planes = 64 * unit_blocks * frame.units()[0] * frame.units()[1];
     let bands = (4 * planes).min(rayon::current_num_threads() * (3 << 20));
     opened.scratch_bytes = source.len() as usize + copies * planes + bands;
+    (opened.scratch_spills, opened.shrinks) = (copies == 1, channels < 4);
     opened.quantisation = super::quantisation::of(&segments, &frame);
     opened.metadata = metadata::read(&segments, &frame, &mut opened.warnings);
     let (map, has_others) = gain_map::read(source, &segments, size, opened.metadata.exif.as_ref());

@@ -37,6 +37,7 @@ pub static CODEC: Codec = Codec {
             MetadataKind::Photoshop,
             MetadataKind::JpegComments,
         ],
+        by_rows: true,
         ..Capabilities::PLAIN
     },
     write,

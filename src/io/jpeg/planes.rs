@@ -2,6 +2,7 @@
 //! the rounding of libjpeg, so that the pixels are those that other programs show.
 
 use super::segments::Frame;
+use crate::raster::Size;
 use libjpeg_turbo_rs::simd::{self, SimdRoutines};
 use rayon::prelude::*;
 
@@ -83,30 +84,67 @@ impl<'a> Enlarger<'a> {
 /// Fills `out`, which may stop short of the frame's last row. With `luma_and_chroma`, the first
 /// three planes are YCbCr and stand for RGB, or with a fourth for its complement.
 pub fn interleave(frame: &Frame, planes: &[Plane], luma_and_chroma: bool, out: &mut [u8]) {
-    let (simd, width, count) = (simd::detect(), frame.width, planes.len());
-    out.par_chunks_mut(BAND_ROWS * width * count).enumerate().for_each(|(band, lines)| {
-        let mut enlargers: Vec<_> =
-            (0..count).map(|i| Enlarger::new(frame, i, planes[i])).collect();
-        for (y, line) in (band * BAND_ROWS..).zip(lines.chunks_exact_mut(width * count)) {
-            let rows: Vec<_> = enlargers.iter_mut().map(|e| &e.row(y, &simd)[..width]).collect();
-            match (&rows[..], luma_and_chroma) {
-                ([grey], _) => line.copy_from_slice(grey),
-                ([luma, blue, red], true) => simd.ycbcr_to_rgb_row(luma, blue, red, line, width),
-                ([luma, blue, red, black], true) => {
-                    let mut rgb = vec![0; 3 * width];
-                    simd.ycbcr_to_rgb_row(luma, blue, red, &mut rgb, width);
-                    let pixels = rgb.as_chunks().0.iter().zip(*black);
-                    for (out, (&[r, g, b], &k)) in line.as_chunks_mut().0.iter_mut().zip(pixels) {
-                        *out = [!r, !g, !b, k];
-                    }
-                }
-                _ => {
-                    for (channel, row) in rows.iter().enumerate() {
-                        let places = line[channel..].iter_mut().step_by(count);
-                        places.zip(*row).for_each(|(out, &sample)| *out = sample);
-                    }
-                }
+    let bands = out.par_chunks_mut(BAND_ROWS * frame.width * planes.len()).enumerate();
+    bands.for_each(|(band, lines)| fill(frame, planes, luma_and_chroma, band * BAND_ROWS, lines));
+}
+
+/// As [`interleave`], but each pixel of `out` is the mean of an area.
+pub fn shrink(
+    frame: &Frame,
+    planes: &[Plane],
+    luma_and_chroma: bool,
+    (out, size): (&mut [u8], Size),
+) {
+    let (count, row_len) = (planes.len(), frame.width * planes.len());
+    let area = |index: usize, from: usize, to: usize| {
+        (2 * index * from + to) / (2 * to)..(2 * (index + 1) * from + to) / (2 * to)
+    };
+    let columns: Vec<_> = (0..size.width).map(|x| area(x, frame.width, size.width)).collect();
+    out.par_chunks_mut(size.width * count).enumerate().for_each(|(y, out)| {
+        let rows = area(y, frame.height, size.height);
+        let (mut lines, mut sums) = (vec![0; rows.len() * row_len], vec![0u32; row_len]);
+        fill(frame, planes, luma_and_chroma, rows.start, &mut lines);
+        for line in lines.chunks_exact(row_len) {
+            sums.iter_mut().zip(line).for_each(|(sum, &it)| *sum += u32::from(it));
+        }
+        for (pixel, columns) in out.chunks_exact_mut(count).zip(&columns) {
+            let share = ((rows.len() * columns.len()) as f32).recip();
+            for (channel, level) in pixel.iter_mut().enumerate() {
+                let sum: u32 = columns.clone().map(|x| sums[x * count + channel]).sum();
+                *level = (sum as f32 * share + 0.5) as u8;
             }
         }
     });
+}
+
+fn fill(
+    frame: &Frame,
+    planes: &[Plane],
+    luma_and_chroma: bool,
+    first_row: usize,
+    lines: &mut [u8],
+) {
+    let (simd, width, count) = (simd::detect(), frame.width, planes.len());
+    let mut enlargers: Vec<_> = (0..count).map(|i| Enlarger::new(frame, i, planes[i])).collect();
+    for (y, line) in (first_row..).zip(lines.chunks_exact_mut(width * count)) {
+        let rows: Vec<_> = enlargers.iter_mut().map(|e| &e.row(y, &simd)[..width]).collect();
+        match (&rows[..], luma_and_chroma) {
+            ([grey], _) => line.copy_from_slice(grey),
+            ([luma, blue, red], true) => simd.ycbcr_to_rgb_row(luma, blue, red, line, width),
+            ([luma, blue, red, black], true) => {
+                let mut rgb = vec![0; 3 * width];
+                simd.ycbcr_to_rgb_row(luma, blue, red, &mut rgb, width);
+                let pixels = rgb.as_chunks().0.iter().zip(*black);
+                for (out, (&[r, g, b], &k)) in line.as_chunks_mut().0.iter_mut().zip(pixels) {
+                    *out = [!r, !g, !b, k];
+                }
+            }
+            _ => {
+                for (channel, row) in rows.iter().enumerate() {
+                    let places = line[channel..].iter_mut().step_by(count);
+                    places.zip(*row).for_each(|(out, &sample)| *out = sample);
+                }
+            }
+        }
+    }
 }

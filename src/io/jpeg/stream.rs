@@ -1,6 +1,6 @@
 //! Decoding a JPEG stream, be it a whole file or a strip of a TIFF.
 
-use super::planes::{Plane, interleave};
+use super::planes::{Plane, interleave, shrink};
 use super::segments::{Frame, Segments, reaches_end};
 use super::sequential::Scan;
 use crate::error::{Error, Result};
@@ -15,8 +15,13 @@ const MAX_SCANS: usize = 256;
 /// How far a TIFF's last strips and tiles may reach below its picture.
 const MAX_SPARE_PIXELS: usize = 1 << 24;
 
-/// Decodes the rows of `size` into `out`, and returns any warnings. `data` is spoiled.
-pub fn decode(data: &mut [u8], size: Size, channels: usize, out: &mut [u8]) -> Result<Vec<String>> {
+/// Decodes the rows of `size` into `out`, whose own size may be smaller, and returns any warnings. `data` is spoiled.
+pub fn decode(
+    data: &mut [u8],
+    size: Size,
+    channels: usize,
+    (out, wanted): (&mut [u8], Size),
+) -> Result<Vec<String>> {
     let segments = Segments::read(Cursor::new(&data))?;
     let frame = segments.frame()?;
     let spare_rows = frame.height.checked_sub(size.height);
@@ -27,15 +32,19 @@ pub fn decode(data: &mut [u8], size: Size, channels: usize, out: &mut [u8]) -> R
     }
     let mut warnings = Vec::new();
     let luma_and_chroma = segments.is_luma_and_chroma(&frame);
+    let mut finish = |planes: &[Plane]| match wanted == size {
+        true => interleave(&frame, planes, luma_and_chroma, out),
+        false => shrink(&frame, planes, luma_and_chroma, (out, wanted)),
+    };
     if let Some(scan) = Scan::of(&segments, &frame) {
         let buffers = scan.decode(&frame, &mut data[segments.scan_start..], &mut warnings)?;
         let strides = frame.components.iter().map(|c| 8 * frame.units()[0] * c.blocks[0]);
         let planes: Vec<Plane> = buffers.iter().map(|plane| &plane[..]).zip(strides).collect();
-        interleave(&frame, &planes, luma_and_chroma, out);
+        finish(&planes);
     } else if reaches_end(&data[segments.scan_start..]) {
         let raw = decode_any(data, &frame)?;
         let planes: Vec<Plane> = raw.planes.iter().map(|p| &p[..]).zip(raw.plane_widths).collect();
-        interleave(&frame, &planes, luma_and_chroma, out);
+        finish(&planes);
     } else {
         // Cut between two scans, the file would decode as a blurred picture.
         return Err(Error::truncated());

@@ -28,6 +28,7 @@ pub static CODEC: Codec = Codec {
             MetadataKind::Iptc,
             MetadataKind::PngTexts,
         ],
+        by_rows: true,
         ..Capabilities::PLAIN
     },
     write,

@@ -85,7 +85,7 @@ impl Compression {
             Self::Jpeg(_) if shape.bits != 8 => return Err(unsupported("a TIFF of 12-bit JPEG")),
             Self::Jpeg(preamble) => {
                 let mut stream = [preamble, packed.get(2..).unwrap_or_default()].concat();
-                jpeg::decode(&mut stream, shape.size, shape.samples, &mut out)?;
+                jpeg::decode(&mut stream, shape.size, shape.samples, (&mut out, shape.size))?;
             }
         }
         Ok(out)

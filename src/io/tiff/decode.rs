@@ -65,7 +65,7 @@ pub fn open<'a>(source: &'a FileReader, options: &ReadOptions) -> Result<OpenedI
         chunks.decode(source, &wanted, &meaning, out)?;
         mask.map_or(Ok(()), |mask| mask.decode_as_alpha(source, out))
     });
-    opened.scratch_bytes = scratch_bytes;
+    (opened.scratch_bytes, opened.scratch_spills) = (scratch_bytes, true);
     opened.metadata = Metadata {
         xmp: page.bytes(tag::XMP).map(<[u8]>::to_vec),
         iptc: [tag::IPTC, tag::PHOTOSHOP].iter().find_map(|&tag| iptc::records(page.bytes(tag)?)),

@@ -35,6 +35,7 @@ pub static CODEC: Codec = Codec {
             MetadataKind::Iptc,
             MetadataKind::Photoshop,
         ],
+        by_rows: true,
         ..Capabilities::PLAIN
     },
     write,

@@ -51,8 +51,9 @@ const KERNEL: Kernel = Kernel {
             |plane: &&[f32]| geometry::resize(plane, input.size, input.result_size, algorithm);
         input.image().iter().map(resize).collect()
     },
-    scratch: |KernelSetup { size, result_size, .. }| {
-        4 * (size.height * result_size.width).max(size.width * result_size.height)
+    scratch: |setup| match setup.choice("filter") {
+        "box" => 4 * setup.size.height * setup.result_size.width,
+        _ => geometry::resize_scratch_bytes(setup.size, setup.result_size),
     },
     reach,
     gpu: None,

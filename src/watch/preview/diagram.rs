@@ -74,6 +74,7 @@ impl Diagram {
             .outputs
             .iter()
             .for_each(|output| outputs.entry(output.link.vertex).or_default().push(&output.name));
+        let folds = folds(graph);
         let view = |View { name, is_number, rendering }: &View| {
             let (number, picture) = (
                 rendering.as_ref().filter(|_| *is_number),
@@ -85,6 +86,7 @@ impl Diagram {
             let (op, settings) = role(vertex);
             json!({
                 "op": op,
+                "folded_into": folds[index.index()],
                 "settings": settings,
                 "feeders": graph.feeders(index).map(|feeder| feeder.index()).collect::<Vec<_>>(),
                 "outputs": outputs.get(&index),
@@ -101,4 +103,27 @@ fn role(vertex: &Vertex) -> (&'static str, Vec<String>) {
     let VertexKind::Node(node, bindings) = &vertex.kind else { return ("input", Vec::new()) };
     let plain = bindings.iter().filter(|binding| binding.value.links().is_empty());
     (node.name, plain.map(|binding| format!("{} = {}", binding.key, binding.value)).collect())
+}
+
+/// For each vertex, the card that stands for it until that is opened. A called recipe is folded into
+/// its last node, and a node with no name of its own into the first card that it feeds.
+fn folds(graph: &Graph) -> Vec<Option<usize>> {
+    let (mut folds, mut reader) =
+        (vec![None; graph.vertex_count()], vec![None; graph.vertex_count()]);
+    let mut last_of_call = HashMap::new();
+    for (index, vertex) in graph.vertices().rev() {
+        let (place, numbered) = (index.index(), vertex.name.rsplit_once('_'));
+        let is_nameless = numbered
+            .is_some_and(|(op, number)| op == role(vertex).0 && number.parse() == Ok(place));
+        let card = match vertex.name.split_once('/') {
+            Some((call, _)) => *last_of_call.entry(call).or_insert(place),
+            None => reader[place].filter(|_| is_nameless).unwrap_or(place),
+        };
+        let is_output = graph.outputs.iter().any(|output| output.link.vertex == index);
+        folds[place] = Some(card).filter(|&card| card != place && !is_output);
+        graph
+            .feeders(index)
+            .for_each(|feeder| reader[feeder.index()] = Some(folds[place].unwrap_or(place)));
+    }
+    folds
 }

@@ -6,6 +6,7 @@
 mod controls;
 mod diagnostics;
 mod diagram;
+mod draft;
 mod encoding;
 mod look;
 mod message;

@@ -48,7 +48,10 @@ pub struct PreviewRenderer<'a> {
 impl PreviewRenderer<'_> {
     /// For asking about the sizes, spaces and parts of nodes.
     pub fn lowering(&self) -> Lowering {
-        Lowering::new(self.inputs.iter().map(|input| input.layout.clone()).collect())
+        let mut lowering =
+            Lowering::new(self.inputs.iter().map(|input| input.layout.clone()).collect());
+        lowering.length_scale = self.options.length_scale;
+        lowering
     }
 
     /// Gives a rendering for each link, and how long the steps took.

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::graph::plan::thumbnail_size;
 use crate::io::Metadata;
 use crate::nodes::build::Identity;
-use crate::raster::{Layout, Packed};
+use crate::raster::{Layout, Packed, Size};
 use std::sync::Arc;
 
 /// The longest side of a thumbnail on the page.
@@ -24,6 +24,8 @@ impl ThumbnailSource<'_> {
             layout: Layout { size: thumbnail_size(layout.size, PICKED), ..layout },
             content: Some(Identity::of((content, "thumbnail"))),
             quantisation: None,
+            heap_bytes: 0,
+            shrinks: false,
             info,
         }
     }
@@ -33,9 +35,10 @@ impl Source for ThumbnailSource<'_> {
     fn read(
         &self,
         input: usize,
+        _: Option<Size>,
         warnings: &mut Vec<String>,
     ) -> Result<(Arc<Packed>, Arc<Metadata>)> {
-        let (picture, metadata) = self.0.read(input, warnings)?;
+        let (picture, metadata) = self.0.read(input, None, warnings)?;
         Ok((Arc::new(picked(&picture)), metadata))
     }
 }

@@ -21,6 +21,8 @@ const ATTENTION: Duration = Duration::from_secs(60);
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Pane {
+    /// The picture, from shrunken inputs.
+    Draft,
     Picture,
     Graph,
     Strip,
@@ -31,6 +33,12 @@ pub enum Pane {
 pub struct RenderKey {
     pub pane: Pane,
     key: Identity,
+}
+
+impl RenderKey {
+    pub fn is_picture(self) -> bool {
+        matches!(self.pane, Pane::Draft | Pane::Picture)
+    }
 }
 
 pub struct Preview {
@@ -46,7 +54,7 @@ pub struct Preview {
     full: bool,
     visited: Option<Instant>,
     /// What each pane of the page shows now.
-    done: [Option<RenderKey>; 3],
+    done: [Option<RenderKey>; 4],
 }
 
 impl Preview {
@@ -68,7 +76,7 @@ impl Preview {
             node: String::new(),
             full: false,
             visited: None,
-            done: [None; 3],
+            done: [None; 4],
         })
     }
 
@@ -125,6 +133,7 @@ impl Preview {
         let has_settled = entry.state != State::Settling;
         let lacking = self.strip.lacking(table, place);
         let keys = [
+            (Pane::Draft, has_settled.then(|| Identity::of((scene, &self.node)))),
             (Pane::Picture, has_settled.then(|| Identity::of((scene, &self.node, self.full)))),
             (Pane::Graph, has_settled.then_some(scene)),
             (Pane::Strip, lacking.first().map(|(key, _)| *key)),
@@ -145,6 +154,11 @@ impl Preview {
             recipe: self.controls.variant(),
         };
         match render_key.pane {
+            Pane::Draft => {
+                // It replaces the exact picture, which must then come again.
+                self.done[Pane::Picture as usize] = None;
+                PreviewTask::Draft { scene, node: self.node.clone() }
+            }
             Pane::Picture => {
                 PreviewTask::Picture { scene, node: self.node.clone(), full: self.full }
             }
@@ -163,8 +177,7 @@ impl Preview {
         if !self.is_open() {
             return;
         }
-        let is_busy =
-            self.next_render(table).is_some_and(|render_key| render_key.pane == Pane::Picture);
+        let is_busy = self.next_render(table).is_some_and(RenderKey::is_picture);
         let (inputs, thumbnails) =
             self.strip.describe(table, self.shown(table).map(|(place, _)| place));
         self.page.post([

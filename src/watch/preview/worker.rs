@@ -2,6 +2,7 @@
 
 use super::diagnostics;
 use super::diagram::Diagram;
+use super::draft::{self, Draft};
 use super::look::Look;
 use super::message::PageMessage;
 use super::page_state::PageState;
@@ -35,6 +36,7 @@ pub struct RenderInput {
 }
 
 pub enum PreviewTask {
+    Draft { scene: RenderInput, node: String },
     Picture { scene: RenderInput, node: String, full: bool },
     Graph(RenderInput),
     Strip(Vec<(Identity, Snapshot)>),
@@ -44,8 +46,9 @@ pub struct PreviewWorker {
     page: Arc<PageState>,
     event_loop: Sender<Message>,
     pub timings: Timings,
-    /// The last input, as it was shown.
-    before: Option<((Option<Identity>, bool), Rendering)>,
+    /// The last input, as it was shown exactly and in a draft.
+    before: [Option<((Option<Identity>, bool), Rendering)>; 2],
+    draft: Option<Arc<Draft>>,
 }
 
 #[derive(Clone, Copy)]
@@ -57,7 +60,7 @@ struct Context<'a> {
 
 impl PreviewWorker {
     pub fn new(page: Arc<PageState>, event_loop: Sender<Message>) -> Self {
-        Self { page, event_loop, timings: Timings::default(), before: None }
+        Self { page, event_loop, timings: Timings::default(), before: [None, None], draft: None }
     }
 
     pub fn perform(
@@ -69,6 +72,10 @@ impl PreviewWorker {
     ) {
         let context = Context { engine, batch, stop };
         match task {
+            // What is wrong with it is shown with the exact picture.
+            PreviewTask::Draft { scene, node } => {
+                drop(self.contain(|worker| worker.draft(context, scene, node)))
+            }
             PreviewTask::Picture { scene, node, full } => {
                 let shown = self.contain(|worker| worker.picture(context, scene, node, *full));
                 if let Some(error) = shown.err().filter(|error| error.kind != ErrorKind::Cancelled)
@@ -110,10 +117,37 @@ impl PreviewWorker {
         full: bool,
     ) -> Result<()> {
         let (started, source) = (Instant::now(), context.batch.source(&scene.snapshot)?);
-        let renderer = context.renderer(scene, &source)?;
+        self.show(&context.renderer(scene, &source)?, (scene, node), full, started)
+    }
+
+    /// Of a small picture, the exact render stands in the draft's place.
+    fn draft(&mut self, context: Context, scene: &RenderInput, node: &str) -> Result<()> {
+        let (started, source) = (Instant::now(), context.batch.source(&scene.snapshot)?);
+        let whole = context.renderer(scene, &source)?;
+        let Some(scale) = draft::scale(&whole.inputs) else {
+            return self.show(&whole, (scene, node), false, started);
+        };
+        let kept = self.draft.take().filter(|it| it.is_of(&whole.inputs));
+        let draft = self
+            .draft
+            .insert(kept.map_or_else(|| Draft::new(&whole, scale).map(Arc::new), Ok)?)
+            .clone();
+        self.show(&draft.renderer(whole, scale), (scene, node), false, started)
+    }
+
+    fn show(
+        &mut self,
+        renderer: &PreviewRenderer,
+        (scene, node): (&RenderInput, &str),
+        full: bool,
+        started: Instant,
+    ) -> Result<()> {
+        let scale = renderer.options.length_scale;
+        let (is_draft, whole) =
+            (scale.is_some(), |side: usize| (side as f64 / scale.unwrap_or(1.0)).round() as usize);
         let (input, longest) = (&scene.snapshot.0[0].0, if full { usize::MAX } else { SCREEN });
         let (depth, key) = (renderer.inputs[0].layout.depth, (renderer.inputs[0].content, full));
-        let before = match &self.before {
+        let before = match &self.before[usize::from(is_draft)] {
             Some((known, before)) if *known == key => before.clone(),
             _ => {
                 let options = RenderOptions {
@@ -124,8 +158,8 @@ impl PreviewWorker {
                 // A graph starts with its main input.
                 let (mut renderings, steps) =
                     renderer.render(&[Link::to(NodeIndex::new(0))], options)?;
-                self.timings.note(input, &steps);
-                self.before.insert((key, renderings.remove(0))).1.clone()
+                self.timings.note(input, if is_draft { &[] } else { &steps });
+                self.before[usize::from(is_draft)].insert((key, renderings.remove(0))).1.clone()
             }
         };
         // If the chosen node has gone from the recipe, the result is shown.
@@ -138,7 +172,7 @@ impl PreviewWorker {
         let (space, is_number) = (value.space.to_string(), value.size.is_none());
         let (mut renderings, steps) =
             renderer.render(&[link], RenderOptions { as_stored, longest, beside: before.look })?;
-        self.timings.note(input, &steps);
+        self.timings.note(input, if is_draft { &[] } else { &steps });
         let after = renderings.remove(0);
         let description = json!({
             "input": scene.id,
@@ -146,8 +180,9 @@ impl PreviewWorker {
             "before": before.picture.url,
             "before_is_mapped": before.look != Look::Plain,
             "after": after.picture.url,
-            "width": after.size.width,
-            "height": after.size.height,
+            "draft": is_draft,
+            "width": whole(after.size.width),
+            "height": whole(after.size.height),
             "space": space,
             "caption": after.figure.filter(|_| is_number).or(after.look.caption()),
             "seconds": started.elapsed().as_secs_f64(),

@@ -5,6 +5,8 @@ import { $, duration, make, reconcile, showThumbnail, wish } from "./common.js";
 const LANE = 5;
 const MOST_LANES = 7;
 let wires = [];
+// The names of the cards whose folded nodes are on show.
+const unfolded = new Set();
 
 function viewButton({ name }, className, ...text) {
   const button = make("button", { className, onclick: () => wish({ node: name }) });
@@ -13,7 +15,7 @@ function viewButton({ name }, className, ...text) {
   return button;
 }
 
-function create({ op, views: [whole, ...parts] }) {
+function create({ op, inner, views: [whole, ...parts] }) {
   const words = make(
     "span",
     { className: "words" },
@@ -23,7 +25,27 @@ function create({ op, views: [whole, ...parts] }) {
   );
   const partButton = (part) => viewButton(part, "part", make("span", {}, part.name.split(".").pop()));
   const partList = parts.length > 0 && make("div", { className: "parts" }, ...parts.map(partButton));
-  return make("li", {}, viewButton(whole, "node", words), partList);
+  return make("li", {}, viewButton(whole, "node", words), partList, inner > 0 && make("button", { className: "fold" }));
+}
+
+// The nodes on show, wired to one another through those that are folded away.
+function visible(nodes) {
+  const card = (index) => {
+    const into = nodes[index].folded_into;
+    return into === null || unfolded.has(nodes[into].views[0].name) ? index : into;
+  };
+  const shown = new Map();
+  nodes.forEach((node, index) => {
+    if (card(index) === index) shown.set(index, { ...node, place: shown.size, inner: 0, feeders: new Set() });
+  });
+  nodes.forEach(({ feeders, folded_into }, index) => {
+    const own = shown.get(card(index));
+    if (folded_into !== null) shown.get(folded_into).inner += 1;
+    for (const { place } of feeders.map((feeder) => shown.get(card(feeder)))) {
+      if (place < own.place) own.feeders.add(place);
+    }
+  });
+  return [...shown.values()].map((node) => ({ ...node, feeders: [...node.feeders] }));
 }
 
 function drawWires() {
@@ -54,15 +76,26 @@ function route(nodes) {
   $("nodes").style.paddingLeft = `${12 + LANE * Math.max(0, ...passing)}px`;
 }
 
-export function showGraph(nodes, opened) {
-  const shape = ({ op, views }) => JSON.stringify([op, views.map((view) => view.name)]);
+export function showGraph(all, opened) {
+  const nodes = visible(all);
+  const shape = ({ op, inner, views }) => JSON.stringify([op, inner, views.map((view) => view.name)]);
   reconcile($("nodes"), nodes, shape, create).forEach((card, index) => {
-    const { views, timing, settings, outputs } = nodes[index];
+    const { views, timing, settings, outputs, inner, folded_into } = nodes[index];
+    const [fold, isOpen] = [card.querySelector(".fold"), unfolded.has(views[0].name)];
+    card.classList.toggle("inner", folded_into !== null);
+    if (fold) {
+      fold.textContent = `${isOpen ? "Hide" : "Show"} ${inner} more ${inner > 1 ? "nodes" : "node"}`;
+      fold.setAttribute("aria-expanded", isOpen);
+      fold.onclick = () => {
+        unfolded[isOpen ? "delete" : "add"](views[0].name);
+        showGraph(all, opened);
+      };
+    }
     card.title = [...settings, ...(outputs ?? []).map((name) => `output: ${name}`)].join("\n");
     card.classList.toggle("output", Boolean(outputs));
     const cost = timing ? [duration(timing.seconds), timing.device, timing.fused && "fused"] : ["no cost"];
     card.querySelector(".timing").textContent = cost.filter(Boolean).join(" · ");
-    card.querySelectorAll("button").forEach((button, part) => {
+    card.querySelectorAll("[data-view]").forEach((button, part) => {
       const { name, number, thumbnail } = views[part];
       button.setAttribute("aria-pressed", name === opened);
       button.firstChild.dataset.number = number ?? "";

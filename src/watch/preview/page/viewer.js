@@ -96,7 +96,8 @@ export async function showPicture(picture, isFull) {
     if (next && Boolean(next.node) !== Boolean(view.picture?.node)) view.mode = next.node ? "after" : "split";
     view.picture = next;
     $("before-label").textContent = next?.before_is_mapped ? "Before · range adjusted" : "Before";
-    $("after-label").textContent = next?.node ? `${next.node} · ${next.space}` : "After";
+    const subject = next?.node ? `${next.node} · ${next.space}` : "After";
+    $("after-label").textContent = next?.draft ? `${subject} · draft` : subject;
     $("caption").textContent = next?.caption ?? "";
     $("back").hidden = !next?.node;
     layOut();
