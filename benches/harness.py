@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import cv2
+import numpy as np
 
-from pictures import HEIGHT, WIDTH, Pictures, Pixels, read, resized, write
+from pictures import HEIGHT, WIDTH, Pictures, Pixels, read, resized, to_linear, to_srgb, write
 
 Timer = Callable[[], float]
 Word = str | Path
@@ -68,6 +69,17 @@ class Bench:
     def store(self, name: str, pixels: Pixels) -> Path:
         """Saves the numbers as they are, in a PFM file."""
         return write(self.scratch / f"{name}.pfm", pixels)
+
+    def bracket(self) -> Path:
+        """A folder with the photograph at three exposures, each moved a little."""
+        folder = self.scratch / "bracket"
+        if not folder.exists():
+            folder.mkdir()
+            light = to_linear(self.photo())
+            for index, gain in enumerate((0.25, 1, 4)):
+                moved = np.roll(light, (5 * index, -3 * index), (0, 1))
+                write(folder / f"{index}.jpg", to_srgb(np.minimum(gain * moved, 1)))
+        return folder
 
     def medians(self, *timers: Timer, rounds: int | None = None) -> list[float]:
         times = [[timer() for timer in timers] for _ in range(rounds or self.rounds)]

@@ -4,7 +4,6 @@ import shutil
 from collections.abc import Callable
 from pathlib import Path
 
-import cv2
 import imagecodecs
 import numpy as np
 import pillow_heif
@@ -30,11 +29,8 @@ def reading(bench: Bench, file: Path, peer: str, read: Callable[[Path], object])
 def fusing(bench: Bench) -> Row:
     if not shutil.which("enfuse"):
         return skipped("`fuse`", "enfuse")
-    light, folder = bench.photo() ** 2.2, bench.scratch / "bracket"
-    folder.mkdir()
-    files = [folder / f"{index}.jpg" for index in range(3)]
-    for file, gain in zip(files, (0.25, 1, 4), strict=True):
-        cv2.imwrite(str(file), to_levels(np.minimum(gain * light, 1) ** (1 / 2.2))[..., ::-1])
+    folder = bench.bracket()
+    files = sorted(folder.iterdir())
     ours = process(bench.command("fuse", folder, bench.scratch / "ours.jpg"))
     theirs = process(["enfuse", "-o", bench.scratch / "theirs.jpg", *files])
     return bench.race("`fuse`, 3 frames, aligning included", ours, ("enfuse", theirs), 3, 3)
@@ -46,12 +42,27 @@ def table(bench: Bench) -> Table:
     imagecodecs.imwrite(made / "12mp.jxl", levels, codec="jpegxl", distance=1.0)
     Image.fromarray(levels).save(made / "12mp.gif")
     cases: list[tuple[Path, str, Callable[[Path], object]]] = [
-        (made / "12mp.avif", "libavif", lambda it: imagecodecs.avif_decode(it.read_bytes(), numthreads=0)),
-        (made / "12mp.jxl", "libjxl", lambda it: imagecodecs.jpegxl_decode(it.read_bytes(), numthreads=0)),
+        (
+            made / "12mp.avif",
+            "libavif",
+            lambda it: imagecodecs.avif_decode(it.read_bytes(), numthreads=0),
+        ),
+        (
+            made / "12mp.jxl",
+            "libjxl",
+            lambda it: imagecodecs.jpegxl_decode(it.read_bytes(), numthreads=0),
+        ),
         (made / "12mp.gif", "Pillow", lambda it: Image.open(it).convert("RGB")),
     ]
     camera = bench.pictures.camera or made
-    cases += [(file, "libheif", lambda it: np.asarray(pillow_heif.open_heif(it, False))) for file in sorted(camera.glob("heic/*")) if file.stat().st_size > 200_000]
+    cases += [
+        (file, "libheif", lambda it: np.asarray(pillow_heif.open_heif(it, False)))
+        for file in sorted(camera.glob("heic/*"))
+        if file.stat().st_size > 200_000
+    ]
     cases += [(file, "LibRaw", developed) for file in sorted(camera.glob("raw/*"))]
     rows = [reading(bench, *case) for case in cases] + [fusing(bench)]
-    return Table(RACE_HEADING, rows + ([] if len(cases) > 3 else [skipped("HEIC and raw", "the camera files")]))
+    return Table(
+        RACE_HEADING,
+        rows + ([] if len(cases) > 3 else [skipped("HEIC and raw", "the camera files")]),
+    )

@@ -102,6 +102,45 @@ def change_of_gain(bench: Bench) -> list[Row]:
     ]
 
 
+def first_picture(bench: Bench, recipe: str, parameter: str) -> Row:
+    """From a slider's request to the page's state naming a new picture."""
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with watching(
+        bench, recipe, bench.pictures.large, f"{bench.scratch}/{recipe}/", "--preview", "0"
+    ) as watch:
+        address, values = watch.next("watching")["preview"], count(1)
+        watch.next("idle")
+
+        def state() -> dict[str, Any]:
+            time.sleep(0.005)
+            with direct.open(f"{address}state") as reply:
+                found: dict[str, Any] = json.load(reply)
+            return found
+
+        def change() -> float:
+            while not (before := state()).get("picture") or before["view"]["busy"]:
+                pass
+            time.sleep(1.5)
+            wish = json.dumps({"set": {parameter: str(next(values) / 50)}}).encode()
+            start = time.perf_counter()
+            direct.open(
+                urllib.request.Request(f"{address}view", wish, {"Content-Type": "application/json"})
+            ).close()
+            while state()["picture"]["after"] == before["picture"]["after"]:
+                pass
+            return time.perf_counter() - start
+
+        [seconds] = bench.medians(change, rounds=3)
+    return Row(
+        (
+            f"the preview's first picture after a change of `{recipe}`'s `{parameter}`, 12 MP",
+            shown(seconds),
+            "under 150 ms",
+        ),
+        seconds < 0.15,
+    )
+
+
 def idling(bench: Bench) -> Iterator[Row]:
     folder, picture = bench.scratch / "idle", small_jpeg(bench, 24)
     folder.mkdir()
@@ -150,5 +189,6 @@ def memory(bench: Bench) -> Row:
 
 
 def table(bench: Bench) -> Table:
-    rows = [*change_of_gain(bench), *idling(bench), memory(bench)]
+    drafts = [first_picture(bench, "enhance", "edge"), first_picture(bench, "tone", "fine")]
+    rows = [*change_of_gain(bench), *drafts, *idling(bench), memory(bench)]
     return Table(("`watch`", "measured", "target"), rows)

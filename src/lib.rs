@@ -11,6 +11,9 @@
 //! assert_eq!((enhanced.width(), enhanced.height()), (64, 48));
 //! # Ok::<(), selvedge::Error>(())
 //! ```
+//!
+//! An [`Engine`] chooses threads, memory and the device, borrows your buffers, runs a [`Batch`] of
+//! files, and can be cancelled.
 #![warn(missing_docs)]
 
 mod api;
@@ -30,8 +33,12 @@ mod recipe;
 mod video;
 mod watch;
 
-pub use api::{Error, Image, Recipe, RecipeBuilder};
+pub use api::{
+    Batch, ColorSpace, Declaration, Device, Engine, EngineBuilder, Error, Failure, Image, Input,
+    Job, JobStatus, Parameter, ParameterKind, Pixels, Progress, Recipe, RecipeBuilder, Sample,
+};
+pub use error::ErrorKind;
 
 /// The entry point of the `selvedge` command; not part of the library's API.
 #[doc(hidden)]
-pub use cli::main as command_line;
+pub use cli::{main as command_line, run_words as command_line_from};

@@ -21,12 +21,16 @@ done
 save before-hdr divide "$work/hdr.exr" --set b=100
 save before-depth resize "$work/depth.png" --set scale=8 --set filter=nearest
 
-for recipe in enhance tone exaggerate abstract edges flatten backlight; do
+for recipe in enhance tone exaggerate abstract edges flatten backlight sharpen; do
   save $recipe $recipe $photo
 done
 run layers $photo -o "$work/layer_{output}.exr"
 save layers-base convert "$work/layer_base.exr"
 save layers-detail expr "$work/layer_detail1.exr" --set formula="0.2 + 3 * image"
+save dehaze dehaze "$work/hazy.png"
+save before-hazy convert "$work/hazy.png"
+for stops in -9 -6 -3 0; do run exposure "$work/hdr.exr" -o "$work/bracket/$stops.png" --set stops=$stops --depth 8; done
+save fuse fuse "$work/bracket"
 save tonemap tonemap "$work/hdr.exr"
 save brighten brighten "$work/dark.png"
 save denoise denoise "$work/impulses.png"

@@ -7,6 +7,7 @@ fn random(photo, seed) {
 
 // A room whose right side is lit a thousand times more brightly.
 output("hdr", light * photo.R.expr("10 ^ (3 * smoothstep(380, 384, x + y / 6))"), #{ format: "exr", depth: "half" });
+output("hazy", mix(photo, 0.8, photo.R.expr("0.6 - 0.4 * y / height")));
 output("dark", light / 8);
 let grainy = photo + 0.12 * (random(photo, 4) + random(photo, 5) - 1);
 output("impulses", mix(grainy, random(photo, 1).threshold(), random(photo, 2).threshold(0.94)));

@@ -1,6 +1,7 @@
-//! The public error type.
+//! The public error types.
 
 use crate::error::{self, Diagnostics, ErrorKind};
+use std::path::Path;
 
 /// What went wrong. Its text names the file or the node, the cause and the way out.
 #[derive(Clone, thiserror::Error)]
@@ -34,4 +35,43 @@ pub fn public(error: error::Error) -> Error {
         _ if error.path.is_some() => Error::Image(error.to_string()),
         _ => Error::Run(error.to_string()),
     }
+}
+
+/// An error with its kind and its place. `?` turns it into an [`Error`].
+#[derive(Clone, thiserror::Error)]
+#[error(transparent)]
+pub struct Failure(pub(super) error::Error);
+
+impl Failure {
+    /// What to match on.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The file that it is about.
+    pub fn path(&self) -> Option<&Path> {
+        self.0.path.as_deref()
+    }
+
+    /// For a mistake in a recipe: the name of the recipe's file, and the line, counted from 1.
+    pub fn line(&self) -> Option<(&str, usize)> {
+        let span = self.0.diagnostics.as_ref()?.0.iter().find_map(|it| it.span.as_ref())?;
+        Some((&span.source.name, span.line()))
+    }
+}
+
+impl std::fmt::Debug for Failure {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        std::fmt::Display::fmt(self, f)
+    }
+}
+
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Self {
+        public(failure.0)
+    }
+}
+
+pub fn failure(error: impl Into<error::Error>) -> Failure {
+    Failure(error.into())
 }

@@ -1,70 +1,122 @@
 //! Runs a recipe on pictures in memory.
 
+use super::Image;
 use crate::engine::{
-    Engine, InputHeader, MemorySink, MemorySource, OutputRequest, PlanOptions, Task,
+    Engine, InputHeader, MemorySink, MemorySource, OutputRequest, PlanOptions, Storage, Task,
 };
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Output;
-use crate::io::Change;
-
-use crate::raster::{Depth, Layout, Packed, Quantisation};
+use crate::io::Metadata;
+use crate::raster::Layout;
 use crate::recipe::Recipe;
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, LazyLock};
 
-static ENGINE: LazyLock<Result<Engine>> = LazyLock::new(|| Engine::new(None, None));
-
-pub struct Evaluated {
-    /// Each with its name, and the sample type that it would have in a file.
-    pub outputs: Vec<(String, Arc<Packed>, Depth)>,
-    /// What each output has made of the main input.
-    pub changes: Vec<Change>,
-    pub warnings: Vec<String>,
+/// How results are held.
+#[derive(Clone, Copy)]
+pub struct Holding<'a> {
+    pub layout: &'a (dyn Fn(&Layout) -> Result<Layout> + Sync),
+    /// Whether they are about to be written to a file.
+    pub is_final: bool,
 }
 
-/// The position among `names` of the recipe's first input.
-pub fn main_input<'a>(recipe: &Recipe, mut names: impl Iterator<Item = &'a str>) -> Result<usize> {
-    let first = recipe.input_names(&[])?.remove(0);
-    let message = || format!("`{}` needs the input `{first}`", recipe.name());
-    names.position(|name| name == first).ok_or_else(|| Error::new(ErrorKind::Invalid, message()))
+impl Storage for Holding<'_> {
+    fn layout(&self, wanted: &Layout) -> Result<Layout> {
+        (self.layout)(wanted)
+    }
+
+    fn keeps_range(&self) -> bool {
+        self.is_final
+    }
+
+    fn takes_gain_map(&self) -> bool {
+        true
+    }
 }
 
-/// The main input comes first, and `depth` is the sample type that it would have in a file.
-pub fn evaluate(
+/// The inputs in the engine's order: the main one, the side inputs, and the main one's further
+/// pictures. Those last have no name.
+pub fn arrange<'a, T>(
     recipe: &Recipe,
-    inputs: &[(&str, Arc<Packed>, Option<Quantisation>)],
-    depth: Depth,
-    storable: &(dyn Fn(&Layout) -> Result<Layout> + Sync),
-) -> Result<Evaluated> {
-    let (names, pictures): (Vec<_>, Vec<_>) = inputs.iter().map(|it| (it.0, it.1.clone())).unzip();
-    let header = |(_, pixels, quantisation): &(_, Arc<Packed>, _)| InputHeader {
-        quantisation: *quantisation,
-        ..pixels.layout.clone().into()
+    inputs: &'a [(&str, T)],
+) -> Result<(Vec<String>, Vec<&'a T>)> {
+    let interface = recipe.interface()?;
+    let main = &interface.inputs[0];
+    let (own, side): (Vec<_>, Vec<_>) = inputs.iter().partition(|(name, _)| *name == main.name);
+    let refusal = |what: &str| {
+        Error::new(ErrorKind::Invalid, format!("`{}` {what} `{}`", recipe.name(), main.name))
     };
-    let (headers, source): (Vec<_>, _) =
-        (inputs.iter().map(header).collect(), MemorySource(pictures));
-    let (engine, sink) = (ENGINE.as_ref().map_err(Clone::clone)?, MemorySink::default());
-    let names = recipe.input_names(&names[1..])?;
-    let mut graph =
-        engine.build((recipe, &names), (&headers, &source), PlanOptions::default())?.graph;
-    let depths: Vec<_> =
-        graph.outputs.iter_mut().map(|it| *it.preference.depth.get_or_insert(depth)).collect();
+    let (first, further) = own.split_first().ok_or_else(|| refusal("needs the input"))?;
+    if !further.is_empty() && !main.list {
+        return Err(refusal("takes one picture for"));
+    }
+    let names = recipe.input_names(&side.iter().map(|it| it.0).collect::<Vec<_>>())?;
+    Ok((names, [first].into_iter().chain(&side).chain(further).map(|it| &it.1).collect()))
+}
 
-    let request = |output: &Output| OutputRequest {
-        layers: vec![output.clone()],
-        storage: Box::new(storable),
+/// Every output, with its name. `names` and `inputs` are as [`arrange`] gives them.
+pub fn evaluate(
+    engine: &Engine,
+    (recipe, names): (&Recipe, &[String]),
+    inputs: &[&Image],
+    holding: Holding,
+    stop: &AtomicBool,
+) -> Result<Vec<(String, Image)>> {
+    let header = |image: &&Image| InputHeader {
+        quantisation: image.quantisation,
+        info: image.info.clone(),
+        ..image.pixels.layout.clone().into()
     };
-    let requests: Vec<_> = graph.outputs.iter().map(request).collect();
-
-    let plan = engine.plan(&graph, &headers, &requests, PlanOptions::default())?;
+    let (headers, main): (Vec<_>, _) = (inputs.iter().map(header).collect(), inputs[0]);
+    let (source, sink) =
+        (MemorySource(inputs.iter().map(|it| it.pixels.clone()).collect()), MemorySink::default());
+    let (outputs, plan) = engine.on_pool(|| -> Result<_> {
+        let mut graph =
+            engine.build((recipe, names), (&headers, &source), PlanOptions::default())?.graph;
+        graph
+            .outputs
+            .iter_mut()
+            .for_each(|it| it.preference.depth = it.preference.depth.or(main.preference.depth));
+        let request = |output: &Output| OutputRequest {
+            layers: vec![output.clone()],
+            storage: Box::new(holding),
+        };
+        let plan = engine.plan(
+            &graph,
+            &headers,
+            &graph.outputs.iter().map(request).collect::<Vec<_>>(),
+            PlanOptions::default(),
+        )?;
+        Ok((graph.outputs, plan))
+    })?;
     let changes = plan.changes.clone();
-    let task = Task { plan, source: Box::new(source), sink: Box::new(sink.clone()) };
-    let warnings = engine.run_one(task, &AtomicBool::new(false))?.warnings;
+    let warnings = engine
+        .run_one(Task { plan, source: Box::new(source), sink: Box::new(sink.clone()) }, stop)?
+        .warnings;
 
-    let outputs = graph.outputs.into_iter().zip(sink.take()).zip(depths);
-    Ok(Evaluated {
-        outputs: outputs.map(|((output, pixels), depth)| (output.name, pixels, depth)).collect(),
-        changes,
-        warnings,
-    })
+    // A result has had a raw file's exposure applied.
+    let (mut layers, info) = (
+        sink.take().into_iter(),
+        Arc::new(crate::io::PictureInfo { is_raw: false, ..(*main.info).clone() }),
+    );
+    let image = |(Output { name, preference, .. }, change)| {
+        let (pixels, mut metadata): (_, Arc<Metadata>) =
+            (layers.next()?, main.metadata.after(change));
+        if preference.gain_map.is_some() {
+            metadata = metadata.with_gain_map(&*layers.next()?).into();
+        }
+        let preference = preference.after(&main.preference);
+        Some((
+            name,
+            Image {
+                pixels,
+                metadata,
+                info: info.clone(),
+                preference,
+                warnings: warnings.clone(),
+                quantisation: None,
+            },
+        ))
+    };
+    Ok(outputs.into_iter().zip(changes).filter_map(image).collect())
 }

@@ -1,12 +1,11 @@
 //! A picture in memory.
 
-use super::Error;
 use super::error::public;
-use super::evaluate::evaluate;
-use crate::color::{Curve, Primaries, RgbSpace, Space};
-use crate::io::{self, Metadata, ReadOptions, WriteOptions};
-use crate::raster::{Alpha, Depth, Layout, Packed, Quantisation, Samples, Size, numbers};
-use crate::recipe::{Recipe, builtin};
+use super::pixels::{ColorSpace, Pixels, Sample};
+use super::{Engine, Error};
+use crate::graph::OutputPreference;
+use crate::io::{Metadata, PictureInfo};
+use crate::raster::{Packed, Quantisation, Samples, numbers};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -28,8 +27,9 @@ use std::sync::Arc;
 pub struct Image {
     pub(super) pixels: Arc<Packed>,
     pub(super) metadata: Arc<Metadata>,
-    /// Sample type used by `save`. Results stay `f32` in memory.
-    pub(super) depth: Depth,
+    pub(super) info: Arc<PictureInfo>,
+    /// How `save` stores it, which need not be how it is held.
+    pub(super) preference: OutputPreference,
     pub(super) warnings: Vec<String>,
     /// Set only while the pixels are those of a JPEG file.
     pub(super) quantisation: Option<Quantisation>,
@@ -38,15 +38,20 @@ pub struct Image {
 impl Image {
     /// Reads a file of any supported format, upright and in its own colour space.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let io::Picture { pixels, metadata, quantisation, warnings } =
-            io::read(path.as_ref(), &ReadOptions::default()).map_err(public)?;
-        Ok(Self {
-            depth: pixels.layout.depth,
+        Ok(Engine::shared().map_err(public)?.read(path)?)
+    }
+
+    pub(super) fn bare(pixels: Packed) -> Self {
+        let preference =
+            OutputPreference { depth: Some(pixels.layout.depth), ..Default::default() };
+        Self {
             pixels: Arc::new(pixels),
-            metadata: Arc::new(metadata),
-            warnings,
-            quantisation,
-        })
+            metadata: Arc::default(),
+            info: Arc::default(),
+            preference,
+            warnings: Vec::new(),
+            quantisation: None,
+        }
     }
 
     /// From interleaved sRGB samples, rows from the top. One or two channels are grey, three or
@@ -57,7 +62,7 @@ impl Image {
         channels: usize,
         samples: &[u8],
     ) -> Result<Self, Error> {
-        Self::from_bytes(Size::new(width, height), channels, (Depth::U8, Curve::Srgb), samples)
+        Self::copied(Pixels::new(width, height, channels, samples, ColorSpace::Srgb))
     }
 
     /// Like [`Image::from_u8`], from linear light with sRGB's primaries, where 1 is white.
@@ -67,50 +72,11 @@ impl Image {
         channels: usize,
         samples: &[f32],
     ) -> Result<Self, Error> {
-        Self::from_bytes(
-            Size::new(width, height),
-            channels,
-            (Depth::Float, Curve::Linear),
-            bytemuck::cast_slice(samples),
-        )
+        Self::copied(Pixels::new(width, height, channels, samples, ColorSpace::Linear))
     }
 
-    fn from_bytes(
-        size: Size,
-        channels: usize,
-        (depth, curve): (Depth, Curve),
-        bytes: &[u8],
-    ) -> Result<Self, Error> {
-        let given = bytes.len() / depth.bytes();
-        if !(1..=4).contains(&channels)
-            || given == 0
-            || size.width.saturating_mul(size.height).saturating_mul(channels) != given
-        {
-            return Err(Error::Image(format!(
-                "{given} samples do not make a {size} picture of {channels} channels; it takes 1 to 4 for each pixel"
-            )));
-        }
-        let space = if channels < 3 {
-            Space::Grey(curve)
-        } else {
-            Space::Rgb(RgbSpace { primaries: Primaries::srgb(), curve })
-        };
-        let alpha = if channels.is_multiple_of(2) { Alpha::Straight } else { Alpha::None };
-        let mut pixels = Packed::dirty(Layout {
-            size,
-            channels: space.channel_names().len(),
-            alpha,
-            depth,
-            space,
-        });
-        pixels.samples.bytes_mut().copy_from_slice(bytes);
-        Ok(Self {
-            pixels: Arc::new(pixels),
-            metadata: Arc::default(),
-            depth,
-            warnings: Vec::new(),
-            quantisation: None,
-        })
+    fn copied(pixels: Result<Pixels, super::Failure>) -> Result<Self, Error> {
+        pixels.map(|it| it.to_image()).map_err(|failure| Error::Image(failure.to_string()))
     }
 
     /// In pixels.
@@ -131,6 +97,24 @@ impl Image {
     /// What was dropped, assumed or replaced while this picture was read or made.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// The interleaved samples as they are held, if `T` is their type.
+    pub fn samples<T: Sample>(&self) -> Option<&[T]> {
+        (self.pixels.layout.depth == T::DEPTH)
+            .then(|| bytemuck::cast_slice(self.pixels.samples.bytes()))
+    }
+
+    /// As [`Image::samples`]. They are copied first if a clone shares them.
+    pub fn samples_mut<T: Sample>(&mut self) -> Option<&mut [T]> {
+        self.samples::<T>()?;
+        self.quantisation = None;
+        Some(bytemuck::cast_slice_mut(Arc::make_mut(&mut self.pixels).samples.bytes_mut()))
+    }
+
+    /// What the samples mean, in words, such as `sRGB` or `plain data`.
+    pub fn space(&self) -> String {
+        self.pixels.layout.space.to_string()
     }
 
     /// The interleaved samples on the 0..1 scale, unclipped, in the picture's own colour space.
@@ -156,21 +140,6 @@ impl Image {
     /// Writes the format that the extension names, replacing the file in one step. Returns
     /// warnings about what the format could not hold.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<Vec<String>, Error> {
-        let path = path.as_ref();
-        let (file, text) = builtin::find("convert").expect("it is built in");
-        let convert = Recipe::from_text(file, text).expect("it is valid");
-        let storable = |wanted: &Layout| io::storable(path, wanted, None);
-        let stored =
-            evaluate(&convert, &[("image", self.pixels.clone(), None)], self.depth, &storable)
-                .map_err(public)?;
-        let mut staged = io::write(
-            path,
-            &[("image", &stored.outputs[0].1)],
-            &self.metadata,
-            &WriteOptions::default(),
-        )
-        .map_err(public)?;
-        let warnings = [stored.warnings, std::mem::take(&mut staged.warnings)].concat();
-        staged.commit().map_err(public).map(|()| warnings)
+        Ok(Engine::shared().map_err(public)?.write(self, path, None)?)
     }
 }

@@ -1,13 +1,14 @@
 //! Loading a recipe and running it on pictures in memory.
 
-use super::error::{public, wrong_recipe};
-use super::evaluate::{Evaluated, evaluate, main_input};
-use super::{Error, Image};
+use super::error::{failure, public, wrong_recipe};
+use super::evaluate::{Holding, arrange, evaluate};
+use super::{Engine, Error, Failure, Image};
 use crate::graph::Binding;
 use crate::nodes::declare::Arg;
 use crate::raster::{Depth, Layout};
 use crate::recipe;
 use std::path::Path;
+use std::sync::atomic::AtomicBool;
 
 /// A graph of operations with its settings. It can be run many times, from many threads.
 ///
@@ -39,6 +40,11 @@ impl Recipe {
     /// such as `fast_wls`.
     pub fn load(name: impl AsRef<Path>) -> Result<Self, Error> {
         recipe::Recipe::open(name.as_ref()).map(Self).map_err(wrong_recipe)
+    }
+
+    /// As [`Recipe::load`], with an error that says where a mistake is.
+    pub fn open(name: impl AsRef<Path>) -> Result<Self, Failure> {
+        recipe::Recipe::open(name.as_ref()).map(Self).map_err(failure)
     }
 
     /// From the text of a YAML recipe.
@@ -75,30 +81,15 @@ impl Recipe {
 
     /// Feeds inputs by name, and returns every output with its name.
     pub fn run_with(&self, inputs: &[(&str, &Image)]) -> Result<Vec<(String, Image)>, Error> {
-        let main = main_input(&self.0, inputs.iter().map(|(name, _)| *name)).map_err(public)?;
-        let mut pictures: Vec<_> = inputs
-            .iter()
-            .map(|(name, image)| (*name, image.pixels.clone(), image.quantisation))
-            .collect();
-        pictures.swap(0, main);
-        let (main, as_floats) = (inputs[main].1, |wanted: &Layout| {
-            Ok(Layout { depth: Depth::Float, ..wanted.clone() })
-        });
-        let Evaluated { outputs, changes, warnings } =
-            evaluate(&self.0, &pictures, main.depth, &as_floats).map_err(public)?;
-        let image = |((name, pixels, depth), change)| {
-            (
-                name,
-                Image {
-                    pixels,
-                    metadata: main.metadata.after(change),
-                    depth,
-                    warnings: warnings.clone(),
-                    quantisation: None,
-                },
-            )
+        let (names, images) = arrange(&self.0, inputs).map_err(public)?;
+        let holding = Holding {
+            layout: &|wanted| Ok(Layout { depth: Depth::Float, ..wanted.clone() }),
+            is_final: false,
         };
-        Ok(outputs.into_iter().zip(changes).map(image).collect())
+        let (engine, images): (_, Vec<_>) =
+            (Engine::shared().map_err(public)?, images.into_iter().copied().collect());
+        evaluate(&engine.0, (&self.0, &names), &images, holding, &AtomicBool::new(false))
+            .map_err(public)
     }
 }
 

@@ -2,7 +2,8 @@
 
 use super::arguments::{Device, RunArguments};
 use super::print::printable;
-use crate::engine::{DeviceChoice, Engine, Trace, memory};
+use crate::api;
+use crate::engine::{Engine, Trace, memory};
 use crate::error::{Diagnostic, Diagnostics, Error, ErrorKind};
 use crate::gpu;
 use std::io::Read;
@@ -69,13 +70,16 @@ pub fn engine(arguments: &RunArguments) -> Result<(Engine, Timeline), Diagnostic
     arguments.trace.as_deref().map_or(Ok(()), replaceable)?;
     let path = arguments.trace.clone().filter(|_| !arguments.dry_run);
     let timeline = Timeline(path.map(|path| (path, Arc::default())));
-    let choice = match arguments.device {
-        Device::Auto => DeviceChoice::Auto,
-        Device::Cpu => DeviceChoice::Cpu,
-        Device::Gpu => DeviceChoice::Gpu,
+    let device = match arguments.device {
+        Device::Auto => api::Device::Auto,
+        Device::Cpu => api::Device::Cpu,
+        Device::Gpu => api::Device::Gpu,
     };
-    let engine = Engine::new(arguments.threads.map(usize::from), arguments.memory)
-        .and_then(|engine| engine.with_devices(choice))?;
-    let engine = engine.with_scratch(arguments.scratch.clone());
+    let builder = api::Engine::builder()
+        .threads(arguments.threads.map(usize::from))
+        .memory(arguments.memory)
+        .scratch(arguments.scratch.clone());
+    let engine =
+        builder.device(device).build().map_err(|failure| Diagnostic::new(failure.to_string()))?.0;
     Ok((engine.with_trace(timeline.0.as_ref().map(|(_, trace)| trace.clone())), timeline))
 }

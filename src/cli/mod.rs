@@ -5,6 +5,7 @@ mod devices;
 mod diagnostics;
 mod exit;
 mod inspect;
+mod invocation;
 mod print;
 mod report;
 mod run;
@@ -17,14 +18,23 @@ use arguments::{Cli, Command};
 use clap::CommandFactory;
 use exit::{CRASHED, WRONG_CALL, exit_if_unclosed};
 use print::{print, say};
+use std::ffi::OsString;
 use std::io::Write;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
+    ExitCode::from(run_words(std::env::args_os().collect(), None))
+}
+
+/// Runs a command line, once in a process, and returns its exit status. `program` is the file that
+/// starts the command, where that is not this process's own.
+pub fn run_words(words: Vec<OsString>, program: Option<PathBuf>) -> u8 {
     panic::install_hook();
+    invocation::set(words, program);
     let command =
-        arguments::parse(std::env::args_os()).unwrap_or_else(|error| error.exit()).command;
+        arguments::parse(invocation::words()).unwrap_or_else(|error| error.exit()).command;
     let status = match panic::contain::<_, Error>(|| Ok(dispatch(command))) {
         Ok(Ok(status)) => status,
         Ok(Err(diagnostics)) => {
@@ -38,7 +48,7 @@ pub fn main() -> ExitCode {
     };
     panic::take_unreported().iter().flat_map(|report| report.lines()).for_each(say);
     exit_if_unclosed(status);
-    ExitCode::from(status)
+    status
 }
 
 fn dispatch(command: Command) -> Result<u8, Diagnostics> {

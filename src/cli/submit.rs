@@ -44,7 +44,7 @@ pub fn submit(arguments: SubmitArguments) -> Result<u8, Diagnostics> {
         return Ok(Reporter::new(&batch, &run).close(false));
     }
     let lost = |error| Diagnostic::new(format!("cannot tell where this command runs: {error}"));
-    let program = std::env::current_exe().map_err(lost)?;
+    let program = super::invocation::program().map_err(lost)?;
     // How many cores a whole node has is not known here, so it gets all of its memory too.
     let is_sized = cores.is_some() || run.memory.is_some();
     let bytes = is_sized.then(|| estimate.request(cores.unwrap_or(1), run.memory));
@@ -61,7 +61,7 @@ pub fn submit(arguments: SubmitArguments) -> Result<u8, Diagnostics> {
     }
     let order = Order {
         directory: OsText::of(std::env::current_dir().map_err(lost)?),
-        arguments: std::env::args_os().map(OsText::of).collect(),
+        arguments: super::invocation::words().iter().map(OsText::of).collect(),
         files: disk.snapshot(),
     };
     let frozen = folder.freeze(&order, &script.text(), &shares, &batch.references);

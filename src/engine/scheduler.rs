@@ -52,7 +52,7 @@ impl Engine {
         Self::plain(self.pool.clone(), self.memory).with_scratch(self.scratch.clone())
     }
 
-    pub(super) fn on_pool<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+    pub fn on_pool<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
         self.pool.install(work)
     }
 

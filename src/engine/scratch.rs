@@ -67,8 +67,5 @@ pub fn limits(
             .or_else(|cause| check(Path::new("/var/tmp"), bytes, false).or(Err(cause)))?,
     };
     // The rest is for the codecs, and for the pages that are touched before the next are unmapped.
-    let share = |name: &str, usual: usize| {
-        budget / 100 * std::env::var(name).map_or(usual, |it| it.parse().unwrap())
-    };
-    Ok(Limits { folder, in_memory: share("SM", 20), resident: share("SR", 40) })
+    Ok(Limits { folder, in_memory: budget / 5, resident: 2 * (budget / 5) })
 }

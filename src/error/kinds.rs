@@ -7,17 +7,23 @@ use std::path::{Path, PathBuf};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// The cause of a failure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum ErrorKind {
     /// A file ends too early, as one that is still being copied does.
     Truncated,
+    /// A file's content breaks the rules of its format.
     Damaged,
     /// A format or a variant that is not read, or a picture that a format cannot hold.
     Unsupported,
     /// Past a stated limit, or past the memory budget.
     TooLarge,
+    /// A file or a folder is missing.
     NotFound,
+    /// A file or a folder may not be read or written.
     PermissionDenied,
+    /// A disk or its quota is full.
     StorageFull,
     /// Any other refusal by the system, as from a share that is down.
     Io,
@@ -27,10 +33,11 @@ pub enum ErrorKind {
     Changed,
     /// An output's path is taken by an input, another output or a file that we did not write.
     Conflict,
-    /// The recipe or the options do not suit the picture.
+    /// The recipe or the options are wrong, or do not suit the picture.
     Invalid,
     /// Another program or a driver failed: ffmpeg, Slurm, a GPU.
     External,
+    /// The caller stopped it.
     Cancelled,
     /// A bug of ours, found by a panic.
     Internal,

@@ -37,6 +37,11 @@ impl Span {
         &self.source.text[self.range.clone()]
     }
 
+    /// Counted from 1.
+    pub fn line(&self) -> usize {
+        self.source.text[..self.range.start].matches('\n').count() + 1
+    }
+
     /// The first whole word `word` inside this span, or else all of it.
     pub fn narrowed_to(&self, word: &str) -> Self {
         let (text, is_word) = (self.text(), |c: char| c.is_alphanumeric() || c == '_');
@@ -57,6 +62,6 @@ impl fmt::Display for Span {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let before = &self.source.text[..self.range.start];
         let column = before.rsplit('\n').next().unwrap_or_default().chars().count() + 1;
-        write!(f, "{}:{}:{column}", self.source.name, before.matches('\n').count() + 1)
+        write!(f, "{}:{}:{column}", self.source.name, self.line())
     }
 }

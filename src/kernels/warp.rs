@@ -98,8 +98,13 @@ pub fn resample(planes: &[&[f32]], from: Size, map: Map, to: Size) -> Vec<Plane>
             for row in 0..parts[0].len() / to.width {
                 for x in (left..(left + TILE[0]).min(to.width)).step_by(8) {
                     let taps = Taps::new(simd, map, [x, band * TILE[1] + row], from);
+                    let side_by_side = taps.side_by_side(simd, from);
                     for (plane, part) in planes.iter().zip(&mut parts) {
-                        store_clipped(taps.sample(simd, plane, from), &mut part[row * to.width..][..to.width], x);
+                        let samples = match &side_by_side {
+                            Some((first, down)) => taps.sample_rows(simd, &plane[*first..], from.width, down),
+                            None => taps.sample(simd, plane, from),
+                        };
+                        store_clipped(samples, &mut part[row * to.width..][..to.width], x);
                     }
                 }
             }
@@ -146,6 +151,57 @@ impl<S: Simd> Taps<S> {
             taps.corners[axis] = corners;
         }
         taps
+    }
+
+    /// At a small angle the windows mostly lie a column apart, within five rows, and need no gathering.
+    /// This gives the index of their first sample, and the weights of those rows.
+    #[inline(always)]
+    fn side_by_side(&self, simd: S, size: Size) -> Option<(usize, [f32x8<S>; 5])> {
+        let [columns, rows] = &self.corners;
+        let (top, bottom) = (rows[0].min(rows[7]), rows[0].max(rows[7]));
+        if !self.is_inside
+            || columns[7] - columns[0] != 7
+            || bottom > top + 1
+            || top + 5 > size.height as i32
+        {
+            return None;
+        }
+        let steps =
+            i32x8::load_array(simd, *columns) - i32x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7]);
+        if steps.simd_eq(i32x8::splat(simd, columns[0])).to_bitmask() != 0xff {
+            return None;
+        }
+        let (is_upper, [a, b, c, d]) =
+            (i32x8::load_array(simd, *rows).simd_eq(i32x8::splat(simd, top)), self.weights[1]);
+        let zero = f32x8::splat(simd, 0.0);
+        let down = [
+            is_upper.select(a, zero),
+            is_upper.select(b, a),
+            is_upper.select(c, b),
+            is_upper.select(d, c),
+            is_upper.select(zero, d),
+        ];
+        Some((top as usize * size.width + columns[0] as usize, down))
+    }
+
+    #[inline(always)]
+    fn sample_rows(
+        &self,
+        simd: S,
+        samples: &[f32],
+        stride: usize,
+        down: &[f32x8<S>; 5],
+    ) -> f32x8<S> {
+        let (across, mut sum) = (&self.weights[0], f32x8::splat(simd, 0.0));
+        for (dy, &weight) in down.iter().enumerate() {
+            let run = &samples[dy * stride..][..11];
+            let mut row = load::<S, f32x8<S>>(simd, run, 0) * across[0];
+            for (dx, &share) in across.iter().enumerate().skip(1) {
+                row = load::<S, f32x8<S>>(simd, run, dx).mul_add(share, row);
+            }
+            sum = row.mul_add(weight, sum);
+        }
+        sum
     }
 
     #[inline(always)]

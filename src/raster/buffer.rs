@@ -17,6 +17,8 @@ enum Memory {
     Heap(Vec<CacheLine>),
     Pooled(MmapMut),
     Spilled(spill::Block),
+    /// It lives only as long as the caller of [`Buffer::borrowing`] has promised.
+    Borrowed(&'static [u8]),
 }
 
 /// Starts on a cache line. Use it for everything that grows with the picture.
@@ -46,6 +48,17 @@ impl<T: Pod> Buffer<T> {
         buffer
     }
 
+    /// Not aligned to a cache line. It is copied if it is written to.
+    ///
+    /// # Safety
+    /// The buffer must not be used once `samples` has ended.
+    pub unsafe fn borrowing(samples: &[T]) -> Self {
+        // SAFETY: plain data can be read as bytes, and the caller vouches for the lifetime.
+        let bytes =
+            unsafe { std::slice::from_raw_parts(samples.as_ptr().cast(), size_of_val(samples)) };
+        Self { memory: Memory::Borrowed(bytes), bytes: bytes.len(), sample: PhantomData }
+    }
+
     pub fn filled(len: usize, value: T) -> Self {
         let mut buffer = Self::dirty(len);
         buffer.fill(value);
@@ -66,6 +79,7 @@ impl<T: Pod> Deref for Buffer<T> {
     fn deref(&self) -> &[T] {
         let bytes: &[u8] = match &self.memory {
             Memory::Heap(lines) => bytemuck::cast_slice(lines),
+            Memory::Borrowed(bytes) => bytes,
             Memory::Pooled(block) | Memory::Spilled(spill::Block(block)) => block,
         };
         bytemuck::cast_slice(&bytes[..self.bytes])
@@ -75,7 +89,11 @@ impl<T: Pod> Deref for Buffer<T> {
 impl<T: Pod> DerefMut for Buffer<T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
+        if matches!(self.memory, Memory::Borrowed(_)) {
+            *self = self.clone();
+        }
         let bytes: &mut [u8] = match &mut self.memory {
+            Memory::Borrowed(_) => &mut [],
             Memory::Heap(lines) => bytemuck::cast_slice_mut(lines),
             Memory::Pooled(block) | Memory::Spilled(spill::Block(block)) => block,
         };
@@ -92,7 +110,7 @@ impl<T: Pod> Clone for Buffer<T> {
 impl<T> Drop for Buffer<T> {
     fn drop(&mut self) {
         match std::mem::replace(&mut self.memory, Memory::Heap(Vec::new())) {
-            Memory::Heap(_) => {}
+            Memory::Heap(_) | Memory::Borrowed(_) => {}
             Memory::Pooled(block) => pool::give_back(block),
             Memory::Spilled(block) => spill::give_back(block),
         }

@@ -167,14 +167,7 @@ mod system {
             code => return Err(io::Error::from_raw_os_error(code)),
         }
         // SAFETY: the file has no name, so no other program can change or shorten it.
-        let block = unsafe { MmapMut::map_mut(&file) }?;
-        match std::env::var("ADV").as_deref() {
-            Ok("r") => block.advise(memmap2::Advice::Random)?,
-            Ok("h") => block.advise(memmap2::Advice::HugePage)?,
-            Ok("s") => block.advise(memmap2::Advice::Sequential)?,
-            _ => {}
-        }
-        Ok(block)
+        unsafe { MmapMut::map_mut(&file) }
     }
 
     pub fn resident_file_bytes() -> usize {

@@ -26,6 +26,7 @@ mod recipes;
 mod resuming;
 mod sandbox;
 mod scientific;
+mod scratch;
 mod scripts;
 mod sequences;
 mod support;

@@ -28,7 +28,9 @@ def call(tmp_path):
     def run(program, *arguments):
         if not shutil.which(program):
             missing(f"{program} is not installed")
-        done = subprocess.run([program, *map(str, arguments)], cwd=tmp_path, capture_output=True, text=True)
+        done = subprocess.run(
+            [program, *map(str, arguments)], cwd=tmp_path, capture_output=True, text=True
+        )
         assert done.returncode == 0, done.stderr
         return done.stdout + done.stderr
 

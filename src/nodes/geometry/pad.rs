@@ -70,7 +70,11 @@ fn placed(
     let is_repeated = args.text("fill") != "background";
     let image = if is_repeated { without_hidden_colour(b, image)? } else { image.clone() };
     let image = reshape(b, &moved, KERNEL, &image, (canvas, map))?;
-    if is_repeated {
+    // The kernel's zeros are the usual black already.
+    let is_black = image.alpha.is_none()
+        && args.color("background").is_none()
+        && (image.space.curve().is_some() || image.space == Space::Data);
+    if is_repeated || is_black {
         return Ok(image);
     }
     let position: [Term; 2] = b.position().into();

@@ -62,6 +62,11 @@ pub fn on_background(
             .map(|term| Some(b.op(Op::Multiply, [term?, inside])));
         return Ok(Value { alpha, cover, ..image.clone() });
     }
+    if background.is_none() && (image.space.curve().is_some() || image.space == Space::Data) {
+        return Ok(
+            image.with(image.channels.iter().map(|&it| b.op(Op::Multiply, [it, inside])).collect())
+        );
+    }
     let ground = solid(b, Color::Rgba(color), image.picture_size()?);
     // Hues cannot be mixed as numbers.
     let space =
