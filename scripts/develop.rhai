@@ -25,4 +25,4 @@ let photo = (top * (tint + (1 - tint) * exposed ** 2 / (exposed ** 2 + 12))).col
 
 if clean { photo = denoise(photo); }
 if crispness > 0 { photo = sharpen(photo, #{ amount: crispness }); }
-output("image", photo, #{ format: "jpg", depth: 8, space: "srgb" });
+output("image", photo, #{ format: if photo.has_alpha { "png" } else { "jpg" }, depth: 8, space: "srgb" });

@@ -54,7 +54,7 @@ def dct_denoise(image: _T, *, noise: float = ..., strength: float = ..., floor: 
     """Removes grain and camera noise, and keeps texture."""
 def dct_deblock(image: _T, *, strength: float = ..., quality: float = ..., **more: Any) -> _T | Any:
     """Removes the blocks and ringing of JPEG."""
-def is_finite(image: _T, *, **more: Any) -> _T | Any:
+def is_finite(image: _T, **more: Any) -> _T | Any:
     """Marks the pixels at which an input's file holds no NaN or infinity."""
 def fill_holes(image: _T, known: Array | Picture | float | None = ..., guide: Array | Picture | float | None = ..., *, jump: float = ..., **more: Any) -> _T | Any:
     """Fills holes from the surfaces around them that look alike in a guide."""
@@ -68,25 +68,25 @@ def decompose(image: _T, guide: Array | Picture | float | None = ..., *, smoothe
     """A base and detail layers that sum to the picture."""
 def recombine(layers: _T, base: Array | Picture | float | None = ..., details: Array | Picture | float | None = ..., *, gains: Any = ..., noise: float = ..., limit: float = ..., **more: Any) -> _T | Any:
     """Sums a base and detail layers, each with a gain."""
-def add(a: _T, b: Array | Picture | float | None = ..., *, **more: Any) -> _T | Any:
+def add(a: _T, b: Array | Picture | float | None = ..., **more: Any) -> _T | Any:
     """The sum."""
-def subtract(a: _T, b: Array | Picture | float | None = ..., *, **more: Any) -> _T | Any:
+def subtract(a: _T, b: Array | Picture | float | None = ..., **more: Any) -> _T | Any:
     """The difference."""
-def multiply(a: _T, b: Array | Picture | float | None = ..., *, **more: Any) -> _T | Any:
+def multiply(a: _T, b: Array | Picture | float | None = ..., **more: Any) -> _T | Any:
     """The product."""
-def divide(a: _T, b: Array | Picture | float | None = ..., *, **more: Any) -> _T | Any:
+def divide(a: _T, b: Array | Picture | float | None = ..., **more: Any) -> _T | Any:
     """The quotient."""
-def min(a: _T, b: Array | Picture | float | None = ..., *, **more: Any) -> _T | Any:
+def min(a: _T, b: Array | Picture | float | None = ..., **more: Any) -> _T | Any:
     """The lesser of two."""
-def max(a: _T, b: Array | Picture | float | None = ..., *, **more: Any) -> _T | Any:
+def max(a: _T, b: Array | Picture | float | None = ..., **more: Any) -> _T | Any:
     """The greater of two."""
-def pow(a: _T, b: Array | Picture | float | None = ..., *, **more: Any) -> _T | Any:
+def pow(a: _T, b: Array | Picture | float | None = ..., **more: Any) -> _T | Any:
     """A power."""
 def log(image: _T, *, floor: float = ..., **more: Any) -> _T | Any:
     """The natural logarithm."""
-def exp(image: _T, *, **more: Any) -> _T | Any:
+def exp(image: _T, **more: Any) -> _T | Any:
     """The exponential."""
-def abs(image: _T, *, **more: Any) -> _T | Any:
+def abs(image: _T, **more: Any) -> _T | Any:
     """The absolute value."""
 def clamp(image: _T, *, min: float = ..., max: float = ..., **more: Any) -> _T | Any:
     """Limits values to a range."""
@@ -96,7 +96,7 @@ def sigmoid(image: _T, *, steepness: float = ..., center: float = ..., **more: A
     """Boosts small values without clipping large ones."""
 def curve(image: _T, *, points: Any = ..., interpolation: Literal['smooth', 'linear'] = ..., **more: Any) -> _T | Any:
     """A tone curve through points."""
-def mix(a: _T, b: Array | Picture | float | None = ..., mask: Array | Picture | float | None = ..., *, **more: Any) -> _T | Any:
+def mix(a: _T, b: Array | Picture | float | None = ..., mask: Array | Picture | float | None = ..., **more: Any) -> _T | Any:
     """Fades between two pictures by a mask."""
 def blend(image: _T, top: Array | Picture | float | None = ..., *, mode: str = ..., opacity: float = ..., **more: Any) -> _T | Any:
     """Lays a picture over another in a blend mode."""
@@ -104,21 +104,21 @@ def gradient(image: _T, *, direction: Literal['magnitude', 'x', 'y'] = ..., **mo
     """Differences between neighbouring pixels."""
 def expr(image: _T, *, formula: str = ..., **more: Any) -> _T | Any:
     """A formula over nodes and parameters."""
-def mean(image: _T, *, **more: Any) -> _T | Any:
+def mean(image: _T, **more: Any) -> _T | Any:
     """The average sample."""
-def minimum(image: _T, *, **more: Any) -> _T | Any:
+def minimum(image: _T, **more: Any) -> _T | Any:
     """The lowest sample."""
-def maximum(image: _T, *, **more: Any) -> _T | Any:
+def maximum(image: _T, **more: Any) -> _T | Any:
     """The highest sample."""
 def percentile(image: _T, *, percent: float = ..., **more: Any) -> _T | Any:
     """The value that a share of the samples lie below."""
-def noise_level(image: _T, *, **more: Any) -> _T | Any:
+def noise_level(image: _T, **more: Any) -> _T | Any:
     """The standard deviation of the noise."""
 def colorspace(image: _T, like: Array | Picture | float | None = ..., *, to: Literal['srgb', 'linear', 'xyz', 'lab', 'lch', 'oklab', 'yuv', 'hsv', 'grey'] = ..., **more: Any) -> _T | Any:
     """Converts to another colour space."""
 def assign(image: _T, *, space_: str = ..., **more: Any) -> _T | Any:
     """Says what the numbers mean, without changing them."""
-def luminance(image: _T, *, **more: Any) -> _T | Any:
+def luminance(image: _T, **more: Any) -> _T | Any:
     """Linear luminance, as one channel."""
 def channel(image: _T, *, name: str = ..., **more: Any) -> _T | Any:
     """One channel, as plain data."""
@@ -166,9 +166,9 @@ def erode(image: _T, *, radius: float | str = ..., shape: Literal['disc', 'squar
     """The least value nearby, which shrinks what is bright."""
 def distance(image: _T, *, to: Literal['black', 'white'] = ..., **more: Any) -> _T | Any:
     """How far each pixel is from the black, or the white, of a mask."""
-def inpaint(image: _T, mask: Array | Picture | float | None = ..., *, **more: Any) -> _T | Any:
+def inpaint(image: _T, mask: Array | Picture | float | None = ..., **more: Any) -> _T | Any:
     """Fills a mask from what lies around it."""
-def register(frames: list[_T], *, **more: Any) -> _T | Any:
+def register(frames: list[_T], **more: Any) -> _T | Any:
     """Aligns hand-held frames onto the middle exposure."""
 def radiance(frames: list[_T], covered: Array | Picture | float | None = ..., *, deghost: float = ..., **more: Any) -> _T | Any:
     """Merges aligned exposures into linear light."""
@@ -176,7 +176,7 @@ def abstract(image: _T, mask: Array | Picture | float | None = ..., *, levels: i
     """Abstract a photograph into flat colours and drawn edges."""
 def abstract_farbman(image: _T, mask: Array | Picture | float | None = ..., *, levels: int = ..., scale: float | str = ..., edges: float = ..., smoother: str = ..., **more: Any) -> _T | Any:
     """Abstract at full size, and ink every dark speck and edge that is left."""
-def align(frames: list[_T], *, **more: Any) -> _T | Any:
+def align(frames: list[_T], **more: Any) -> _T | Any:
     """Align the hand-held frames of a bracket onto its middle exposure."""
 def backlight(image: _T, *, backlight: float = ..., simulate: bool = ..., smoother: str = ..., **more: Any) -> _T | Any:
     """Keep a picture readable on a display whose backlight is dimmed."""
@@ -184,7 +184,7 @@ def brighten(image: _T, *, gamma: float = ..., detail: float = ..., gain: float 
     """Brighten a dark or backlit picture as far as it needs, and leave a well-exposed one alone."""
 def colorize(image: _T, strokes: Array | Picture | float | None = ..., *, reach: float | str = ..., edge: float = ..., threshold: float = ..., **more: Any) -> _T | Any:
     """Colour a grey picture from a few strokes."""
-def convert(image: _T, *, **more: Any) -> _T | Any:
+def convert(image: _T, **more: Any) -> _T | Any:
     """Change the format or the depth, and nothing else."""
 def deblock(image: _T, *, lambda_: float = ..., quality: float = ..., **more: Any) -> _T | Any:
     """Repair the blocks and ringing of a photograph or cartoon saved as JPEG."""

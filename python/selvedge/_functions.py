@@ -80,7 +80,7 @@ def stub(name: str) -> str:
     (main, _, is_list), *others = inputs
     words = [f"{keyword_of(main)}: {'list[_T]' if is_list else '_T'}"]
     words += [f"{keyword_of(port)}: Array | Picture | float | None = ..." for port, _, _ in others]
-    words.append("*")
+    words += ["*"] if parameters else []
     for key, kind, choices, _ in parameters:
         allowed = (
             f"Literal{choices}"

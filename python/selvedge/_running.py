@@ -2,7 +2,7 @@
 
 import json
 import os
-from typing import Any, Literal, overload
+from typing import Any, Literal, cast, overload
 
 import numpy as np
 
@@ -127,7 +127,7 @@ def run_opened(
             inputs.append((name, lent(name, value, None, bgr)))
         elif value is not None:
             texts.append((name, text_of(value)))
-    recipe, like = recipe.with_settings(texts), frames[0]
+    recipe, like = recipe.with_settings(texts), cast("Array | Picture", frames[0])
     if like.shape[0] * like.shape[1] < BRIEF:
         outputs = engine().run(recipe, inputs, _native.Stop())
     else:

@@ -5,13 +5,13 @@ use super::evaluate::{Holding, arrange, evaluate};
 use super::{Failure, Image, Pixels, Recipe};
 use crate::color::Space;
 use crate::engine::{self, DeviceChoice};
-use crate::error::Result;
+
 use crate::io::{self, ReadOptions, WriteOptions};
 use crate::kernels::pixel::SCALAR;
 use crate::raster::{Depth, Layout};
 use crate::recipe::{self, builtin};
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
+
 use std::sync::atomic::AtomicBool;
 
 /// Where nodes run.
@@ -92,13 +92,6 @@ impl Engine {
     /// Starts from the defaults.
     pub fn builder() -> EngineBuilder {
         EngineBuilder::default()
-    }
-
-    /// For the calls that name no engine.
-    pub(super) fn shared() -> Result<&'static Self> {
-        static SHARED: LazyLock<Result<Engine, Failure>> =
-            LazyLock::new(|| Engine::builder().build());
-        SHARED.as_ref().map_err(|failure| failure.0.clone())
     }
 
     /// As [`Image::open`].

@@ -1,12 +1,10 @@
 //! A picture in memory.
 
-use super::error::public;
-use super::pixels::{ColorSpace, Pixels, Sample};
-use super::{Engine, Error};
+use super::Sample;
 use crate::graph::OutputPreference;
 use crate::io::{Metadata, PictureInfo};
 use crate::raster::{Packed, Quantisation, Samples, numbers};
-use std::path::Path;
+
 use std::sync::Arc;
 
 /// A picture that knows its colour space and carries its file's metadata. Cloning is cheap.
@@ -36,11 +34,6 @@ pub struct Image {
 }
 
 impl Image {
-    /// Reads a file of any supported format, upright and in its own colour space.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Ok(Engine::shared().map_err(public)?.read(path)?)
-    }
-
     pub(super) fn bare(pixels: Packed) -> Self {
         let preference =
             OutputPreference { depth: Some(pixels.layout.depth), ..Default::default() };
@@ -52,31 +45,6 @@ impl Image {
             warnings: Vec::new(),
             quantisation: None,
         }
-    }
-
-    /// From interleaved sRGB samples, rows from the top. One or two channels are grey, three or
-    /// four are RGB, and the last of two or four is straight alpha.
-    pub fn from_u8(
-        width: usize,
-        height: usize,
-        channels: usize,
-        samples: &[u8],
-    ) -> Result<Self, Error> {
-        Self::copied(Pixels::new(width, height, channels, samples, ColorSpace::Srgb))
-    }
-
-    /// Like [`Image::from_u8`], from linear light with sRGB's primaries, where 1 is white.
-    pub fn from_f32(
-        width: usize,
-        height: usize,
-        channels: usize,
-        samples: &[f32],
-    ) -> Result<Self, Error> {
-        Self::copied(Pixels::new(width, height, channels, samples, ColorSpace::Linear))
-    }
-
-    fn copied(pixels: Result<Pixels, super::Failure>) -> Result<Self, Error> {
-        pixels.map(|it| it.to_image()).map_err(|failure| Error::Image(failure.to_string()))
     }
 
     /// In pixels.
@@ -135,11 +103,5 @@ impl Image {
     /// The samples of [`Image::to_f32`], clipped and rounded to 0..255.
     pub fn to_u8(&self) -> Vec<u8> {
         self.to_f32().iter().map(|value| (value * 255.0).round() as u8).collect()
-    }
-
-    /// Writes the format that the extension names, replacing the file in one step. Returns
-    /// warnings about what the format could not hold.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<Vec<String>, Error> {
-        Ok(Engine::shared().map_err(public)?.write(self, path, None)?)
     }
 }

@@ -9,6 +9,8 @@ mod evaluate;
 mod image;
 mod pixels;
 mod recipe;
+mod sample;
+mod shortcuts;
 #[cfg(test)]
 mod tests;
 
@@ -18,5 +20,6 @@ pub use declaration::{Declaration, Input, Parameter, ParameterKind};
 pub use engine::{Device, Engine, EngineBuilder};
 pub use error::{Error, Failure};
 pub use image::Image;
-pub use pixels::{ColorSpace, Pixels, Sample};
+pub use pixels::{ColorSpace, Pixels};
 pub use recipe::Recipe;
+pub use sample::Sample;

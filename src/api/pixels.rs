@@ -1,10 +1,10 @@
 //! Samples that the caller keeps, and lends for a run.
 
 use super::error::failure;
-use super::{Failure, Image};
+use super::{Failure, Image, Sample};
 use crate::color::{Curve, Primaries, RgbSpace, Space};
 use crate::error::{Error, ErrorKind};
-use crate::raster::{Alpha, Buffer, Depth, Layout, Packed, Samples, Size};
+use crate::raster::{Alpha, Buffer, Layout, Packed, Size};
 use std::marker::PhantomData;
 use std::sync::Arc;
 
@@ -19,29 +19,6 @@ pub enum ColorSpace {
     /// Numbers that nothing converts, such as depth.
     Data,
 }
-
-mod sealed {
-    use super::*;
-
-    pub trait Sealed: bytemuck::Pod {
-        const DEPTH: Depth;
-        const WRAP: fn(Buffer<Self>) -> Samples;
-    }
-}
-
-/// `u8`, `u16`, `f32`, `f64`, or the `half` crate's `f16`.
-pub trait Sample: sealed::Sealed {}
-
-macro_rules! samples {
-    ($($type:ty: $name:ident),*) => {$(
-        impl Sample for $type {}
-        impl sealed::Sealed for $type {
-            const DEPTH: Depth = Depth::$name;
-            const WRAP: fn(Buffer<Self>) -> Samples = Samples::$name;
-        }
-    )*};
-}
-samples!(u8: U8, u16: U16, half::f16: Half, f32: Float, f64: Double);
 
 /// An input of [`Engine::run`](super::Engine::run): a borrowed buffer, or a borrowed [`Image`].
 #[derive(Clone, Debug)]

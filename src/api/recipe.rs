@@ -1,14 +1,11 @@
-//! Loading a recipe and running it on pictures in memory.
+//! Loading a recipe, and setting its parameters.
 
-use super::error::{failure, public, wrong_recipe};
-use super::evaluate::{Holding, arrange, evaluate};
-use super::{Engine, Error, Failure, Image};
+use super::error::{failure, wrong_recipe};
+use super::{Error, Failure};
 use crate::graph::Binding;
 use crate::nodes::declare::Arg;
-use crate::raster::{Depth, Layout};
 use crate::recipe;
 use std::path::Path;
-use std::sync::atomic::AtomicBool;
 
 /// A graph of operations with its settings. It can be run many times, from many threads.
 ///
@@ -71,25 +68,6 @@ impl Recipe {
     pub fn set(mut self, name: &str, value: impl ToString) -> Self {
         self.0.set(Binding::new(name, Arg::Text(value.to_string()), None));
         self
-    }
-
-    /// Feeds `image` to the first input, and returns the first output.
-    pub fn run(&self, image: &Image) -> Result<Image, Error> {
-        let first = self.0.input_names(&[]).map_err(wrong_recipe)?.remove(0);
-        Ok(self.run_with(&[(&first, image)])?.remove(0).1)
-    }
-
-    /// Feeds inputs by name, and returns every output with its name.
-    pub fn run_with(&self, inputs: &[(&str, &Image)]) -> Result<Vec<(String, Image)>, Error> {
-        let (names, images) = arrange(&self.0, inputs).map_err(public)?;
-        let holding = Holding {
-            layout: &|wanted| Ok(Layout { depth: Depth::Float, ..wanted.clone() }),
-            is_final: false,
-        };
-        let (engine, images): (_, Vec<_>) =
-            (Engine::shared().map_err(public)?, images.into_iter().copied().collect());
-        evaluate(&engine.0, (&self.0, &names), &images, holding, &AtomicBool::new(false))
-            .map_err(public)
     }
 }
 

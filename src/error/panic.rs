@@ -62,10 +62,12 @@ pub fn install_hook() {
 
 /// Runs `work` on a thread of its own, for code behind `extern "C"` functions, where a panic would
 /// abort the process. Such a panic gives its message, and the thread sleeps for good.
+/// It sleeps inside the panic hook, so the process cannot set another hook afterwards.
 #[cfg(feature = "avif")]
 pub fn isolate<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T, String> {
+    type Report = Box<dyn FnOnce(String)>;
     thread_local! {
-        static ON_PANIC: Cell<Option<Box<dyn FnOnce(String)>>> = const { Cell::new(None) };
+        static ON_PANIC: Cell<Option<Report>> = const { Cell::new(None) };
     }
     static HOOK: std::sync::Once = std::sync::Once::new();
     HOOK.call_once(|| {
@@ -100,9 +102,24 @@ pub fn take_unreported() -> Vec<String> {
 mod tests {
     use super::*;
 
+    /// The hook belongs to the whole process, so each test runs in a process of its own.
+    fn has_run_alone(test: &str) -> bool {
+        if std::env::var_os("SELVEDGE_TEST_ALONE").is_some() {
+            return false;
+        }
+        let mut alone = std::process::Command::new(std::env::current_exe().unwrap());
+        alone.arg(format!("error::panic::tests::{test}")).env("SELVEDGE_TEST_ALONE", "1");
+        let printed = String::from_utf8(alone.output().unwrap().stdout).unwrap();
+        assert!(printed.contains("1 passed"), "{printed}");
+        true
+    }
+
     #[cfg(feature = "avif")]
     #[test]
     fn a_panic_that_cannot_unwind_is_survived() {
+        if has_run_alone("a_panic_that_cannot") {
+            return;
+        }
         extern "C" fn foreign(fails: bool) -> u8 {
             assert!(!fails, "no way out");
             7
@@ -115,12 +132,8 @@ mod tests {
 
     #[test]
     fn a_panic_is_caught_with_its_message_or_else_kept_for_printing() {
-        // The hook belongs to the whole process, so this test runs in a process of its own.
-        if std::env::var_os("SELVEDGE_TEST_ALONE").is_none() {
-            let mut alone = std::process::Command::new(std::env::current_exe().unwrap());
-            alone.arg("error::panic::tests").env("SELVEDGE_TEST_ALONE", "1");
-            let printed = String::from_utf8(alone.output().unwrap().stdout).unwrap();
-            return assert!(printed.contains("1 passed"), "{printed}");
+        if has_run_alone("a_panic_is_caught") {
+            return;
         }
         install_hook();
         let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();

@@ -105,7 +105,10 @@ impl CubeReader {
                 all if all == self.entries.len() => {
                     Err(format!("its size allows only {all} entries"))
                 }
-                _ => Ok(self.entries.push(entry)),
+                _ => {
+                    self.entries.push(entry);
+                    Ok(())
+                }
             };
         }
         let (keyword, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));

@@ -104,6 +104,7 @@ pub fn resample(planes: &[&[f32]], from: Size, map: Map, to: Size) -> Vec<Plane>
                             Some((first, down)) => taps.sample_rows(simd, &plane[*first..], from.width, down),
                             None => taps.sample(simd, plane, from),
                         };
+                        prefetch(part.as_ptr().wrapping_add((row + 2) * to.width + x));
                         store_clipped(samples, &mut part[row * to.width..][..to.width], x);
                     }
                 }
@@ -193,6 +194,8 @@ impl<S: Simd> Taps<S> {
         down: &[f32x8<S>; 5],
     ) -> f32x8<S> {
         let (across, mut sum) = (&self.weights[0], f32x8::splat(simd, 0.0));
+        // A tile's rows are too short for the CPU to fetch them ahead by itself.
+        prefetch(samples.as_ptr().wrapping_add(8 * stride + 8));
         for (dy, &weight) in down.iter().enumerate() {
             let run = &samples[dy * stride..][..11];
             let mut row = load::<S, f32x8<S>>(simd, run, 0) * across[0];

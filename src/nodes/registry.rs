@@ -82,6 +82,17 @@ pub fn find(name: &str) -> Option<&'static Node> {
     NODES.iter().copied().find(|node| node.name == name)
 }
 
+/// Whether version 0.1.0 had it. A later node gives way to a user's own recipe of the same name,
+/// so that a new node never changes what an existing recipe means.
+pub fn is_original(node: &Node) -> bool {
+    const NAMES: &str = "wls fast_wls fast_wtv tv irls irl1 bilateral_solver shrinkage l0 l1_l0 \
+        gaussian bilateral guided domain_transform median rolling_guidance local_laplacian smooth \
+        decompose recombine add subtract multiply divide min max pow log exp abs clamp threshold \
+        sigmoid curve mix blend gradient expr mean minimum maximum percentile colorspace assign \
+        luminance channel set_channel merge resize crop";
+    NAMES.split(' ').any(|name| name == node.name)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -104,15 +115,4 @@ mod tests {
             }
         }
     }
-}
-
-/// Whether version 0.1.0 had it. A later node gives way to a user's own recipe of the same name,
-/// so that a new node never changes what an existing recipe means.
-pub fn is_original(node: &Node) -> bool {
-    const NAMES: &str = "wls fast_wls fast_wtv tv irls irl1 bilateral_solver shrinkage l0 l1_l0 \
-        gaussian bilateral guided domain_transform median rolling_guidance local_laplacian smooth \
-        decompose recombine add subtract multiply divide min max pow log exp abs clamp threshold \
-        sigmoid curve mix blend gradient expr mean minimum maximum percentile colorspace assign \
-        luminance channel set_channel merge resize crop";
-    NAMES.split(' ').any(|name| name == node.name)
 }

@@ -15,6 +15,9 @@ const DEEPEST: usize = 32;
 
 type Outputs = Result<Vec<Output>, Diagnostics>;
 
+/// Of a chain, each with its label.
+type Parts = [(String, Callee)];
+
 /// The languages' entry points. They are passed in, since each calls back into the assembly.
 #[derive(Clone, Copy)]
 pub struct FrontEnds {
@@ -22,7 +25,7 @@ pub struct FrontEnds {
     pub instantiate_script: fn(&mut Assembly, Invocation) -> Outputs,
     pub discover_script: fn(&Assembly) -> Result<Interface, Diagnostics>,
     pub instantiate_chain: fn(&mut Assembly, &[(String, Callee)], Invocation) -> Outputs,
-    pub discover_chain: fn(&Assembly, &[(String, Callee)]) -> Result<Interface, Diagnostics>,
+    pub discover_chain: fn(&Assembly, &Parts) -> Result<Interface, Diagnostics>,
 }
 
 #[derive(Clone)]

@@ -263,6 +263,12 @@ fn every_recipe_takes_grey_transparent_and_tiny_pictures() {
         };
         sandbox.ok(&format!("check {name}"));
         let run = sandbox.ok(&format!("run {name} in -o {name}/ {side}"));
-        assert!(!run.err.contains("warning"), "{name}: {}", run.err);
+        // A gain map needs a JPEG, which has no alpha.
+        assert_eq!(
+            run.err.matches("warning").count(),
+            usize::from(name == "ultrahdr"),
+            "{name}: {}",
+            run.err
+        );
     }
 }

@@ -52,9 +52,9 @@ fn slips_in_naming_frames_get_the_right_advice() {
     sandbox.run("run convert in/ -o o/{stem}.####.png").ends(0, &["gets no numbers"]);
     sandbox.run("run tonemap in/shot.####.png -o o/ --hold-stats 2").ends(2, &["--hold-stats=2"]);
     sandbox
-        .write("a.gif", b"GIF89a\x01\0\x01\0\0\0\0;")
-        .run("run convert a.gif -o a.mp4")
-        .ends(2, &["a GIF picture"]);
+        .write("a.psd", b"8BPS\0\x01\0\0\0\0\0\0")
+        .run("run convert a.psd -o a.mp4")
+        .ends(2, &["Photoshop"]);
 }
 
 #[test]

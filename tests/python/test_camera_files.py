@@ -71,7 +71,8 @@ def test_coded_formats_are_read_as_their_peers_read_them(kind, camera, call, tmp
         )
         # libheif repeats an AVIF's chroma samples, where we interpolate them as libavif does.
         assert error.mean() < (1 if kind == "avif" else 0.6), file.name
-        assert np.percentile(in_luma, 99.9) < 1.5, file.name
+        # It also stretches limited range by 256/219, which is a level too much near white.
+        assert np.percentile(in_luma, 99.9) < (2.5 if kind == "avif" else 1.5), file.name
 
 
 def lab(linear):

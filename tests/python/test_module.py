@@ -55,6 +55,7 @@ def test_a_phones_picture_keeps_what_the_command_keeps(camera, call, tmp_path):
     assert (tmp_path / "a.jpg").read_bytes() == (tmp_path / "b.jpg").read_bytes()
 
 
+@pytest.mark.filterwarnings("ignore:rounded")
 @pytest.mark.parametrize("kind", ["u1", "u2", ">u2", "f2", "f4", "f8"])
 @pytest.mark.parametrize("shape", [(1, 1), (7, 13), (7, 13, 1), (7, 13, 2), (7, 13, 3), (7, 13, 4)])
 def test_arrays_of_any_type_and_strides_come_back_as_they_were(kind, shape):

@@ -187,8 +187,9 @@ impl<'a> Picture<'a> {
         if let [only] = self.tiles[..] {
             return self.tile(only);
         }
-        let is_odd =
-            |side: usize, halvings: usize, count: usize| count > 1 && side % (1 << halvings) != 0;
+        let is_odd = |side: usize, halvings: usize, count: usize| {
+            count > 1 && !side.is_multiple_of(1 << halvings)
+        };
         if self.halvings.is_some_and(|[x, y]| {
             is_odd(self.tile_size.width, x, self.columns)
                 || is_odd(self.tile_size.height, y, self.tiles.len() / self.columns)

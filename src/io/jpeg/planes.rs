@@ -96,25 +96,29 @@ pub fn shrink(
     (out, size): (&mut [u8], Size),
 ) {
     let (count, row_len) = (planes.len(), frame.width * planes.len());
-    let area = |index: usize, from: usize, to: usize| {
-        (2 * index * from + to) / (2 * to)..(2 * (index + 1) * from + to) / (2 * to)
-    };
     let columns: Vec<_> = (0..size.width).map(|x| area(x, frame.width, size.width)).collect();
     out.par_chunks_mut(size.width * count).enumerate().for_each(|(y, out)| {
-        let rows = area(y, frame.height, size.height);
-        let (mut lines, mut sums) = (vec![0; rows.len() * row_len], vec![0u32; row_len]);
-        fill(frame, planes, luma_and_chroma, rows.start, &mut lines);
-        for line in lines.chunks_exact(row_len) {
-            sums.iter_mut().zip(line).for_each(|(sum, &it)| *sum += u32::from(it));
+        let (top, rows) = area(y, frame.height, size.height);
+        let (mut lines, mut means) = (vec![0; rows.len() * row_len], vec![0f32; row_len]);
+        fill(frame, planes, luma_and_chroma, top, &mut lines);
+        for (line, share) in lines.chunks_exact(row_len).zip(rows) {
+            means.iter_mut().zip(line).for_each(|(mean, &it)| *mean += share * f32::from(it));
         }
-        for (pixel, columns) in out.chunks_exact_mut(count).zip(&columns) {
-            let share = ((rows.len() * columns.len()) as f32).recip();
+        for (pixel, (left, shares)) in out.chunks_exact_mut(count).zip(&columns) {
             for (channel, level) in pixel.iter_mut().enumerate() {
-                let sum: u32 = columns.clone().map(|x| sums[x * count + channel]).sum();
-                *level = (sum as f32 * share + 0.5) as u8;
+                let parts =
+                    shares.iter().zip(*left..).map(|(share, x)| share * means[x * count + channel]);
+                *level = (parts.sum::<f32>() + 0.5) as u8;
             }
         }
     });
+}
+
+/// Of `from` samples that are cut into `to` equal areas: the first in one of them, and each one's share.
+fn area(index: usize, from: usize, to: usize) -> (usize, Vec<f32>) {
+    let (start, end) = (index * from, (index + 1) * from);
+    let share = |at: usize| (end.min((at + 1) * to) - start.max(at * to)) as f32 / from as f32;
+    (start / to, (start / to..end.div_ceil(to)).map(share).collect())
 }
 
 fn fill(

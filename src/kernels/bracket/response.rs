@@ -39,6 +39,10 @@ pub fn recover(
     stated: Option<&[f64]>,
     levels: &Levels,
 ) -> Response {
+    // Left free, the curve and the exposures would flatten together, which shrinks every error. So sRGB's curve sets the exposures first.
+    let guessed = (stated.is_none() && !levels.is_exact)
+        .then(|| recover(sorted, order, None, &Levels { is_exact: true, ..*levels }).exposures);
+    let stated = stated.or(guessed.as_deref());
     let (white, log_light) = (f64::from(levels.white), |level: f64| Curve::Srgb.decode(level).ln());
     let mut system = LeastSquares::new(KNOTS + sorted.len());
     for pair in order.windows(2) {
@@ -63,19 +67,14 @@ pub fn recover(
             }
         }
     }
-    // Stated exposures are rounded, so they only pull. Without them, sRGB sets the curve's contrast.
-    let stiffness = match (levels.is_exact, stated) {
-        (true, _) => 1e6,
-        (_, Some(_)) => 1e-5,
-        _ => 1e-3,
-    };
+    let stiffness = if levels.is_exact { 1e6 } else { 1e-5 };
     (0..KNOTS).for_each(|knot| system.add(&[(knot, 1.0)], 0.0, stiffness));
     (2..KNOTS)
         .for_each(|knot| system.add(&[(knot - 2, 1.0), (knot - 1, -2.0), (knot, 1.0)], 0.0, 0.1));
     system.add(&knots(0.46), 0.0, 1e3);
     system.add(&[(KNOTS + order[0], 1.0)], 0.0, 1.0);
     for pair in order.windows(2) {
-        // Frames that share no usable tones are guessed to be two stops apart.
+        // Stated exposures are rounded, so they only pull. Without them, frames that share no tones are two stops apart.
         let (ratio, weight) = stated.map_or((4.0, 1e-6), |it| (it[pair[1]] / it[pair[0]], 1.0));
         system.add(&[(KNOTS + pair[1], 1.0), (KNOTS + pair[0], -1.0)], ratio.ln(), weight);
     }

@@ -43,14 +43,12 @@ pub fn solve_wls(
     let confidence = confidence.map(|plane| Confidence { plane, scale: 1.0 / surest });
     let mut hierarchy = Hierarchy::new(finest_operator(edges, confidence));
     let mut outcome = Outcome::EXACT;
-    let mut results: Vec<Plane> = Vec::new();
-    for (index, plane) in image.iter().enumerate() {
-        let solved = results.last().map(|result| [image[index - 1], result]);
-        let (result, ended) = solve_channel(&mut hierarchy, (plane, solved), confidence, goal);
+    let channels = image.iter().map(|plane| {
+        let (result, ended) = solve_channel(&mut hierarchy, plane, confidence, goal);
         outcome = outcome.worse(ended);
-        results.push(result);
-    }
-    (results, outcome)
+        result
+    });
+    (channels.collect(), outcome)
 }
 
 /// The most that [`solve_wls`] and its edges hold beside the input and the result: fourteen
@@ -101,22 +99,10 @@ fn finest_operator(edges: Edges, confidence: Option<Confidence>) -> Operator<4> 
     Operator { layout, mass, weights }
 }
 
-/// How much of the steps between neighbours in `other` shows in `plane`, by least squares on a sample.
-fn shared_detail(plane: &[f32], other: &[f32]) -> f32 {
-    let steps = (1..plane.len())
-        .step_by(97)
-        .map(|at| [plane, other].map(|it| f64::from(it[at]) - f64::from(it[at - 1])));
-    let (both, alone) = steps.fold((0.0, 1e-30), |(both, alone), [own, other]| {
-        (both + own * other, alone + other * other)
-    });
-    (both / alone) as f32
-}
-
-/// Solves for the departure from the middle of the samples' range, as a share of that range. `solved`
-/// is another channel and its result.
+/// Solves for the departure from the middle of the samples' range, as a share of that range.
 fn solve_channel(
     hierarchy: &mut Hierarchy,
-    (plane, solved): (&[f32], Option<[&[f32]; 2]>),
+    plane: &[f32],
     confidence: Option<Confidence>,
     goal: Goal,
 ) -> (Plane, Outcome) {
@@ -136,21 +122,7 @@ fn solve_channel(
     };
     let unit = (extent.unit() / f64::from(reach)) as f32;
     // The input is nearly right in just those isolated spots where the cycle is slowest.
-    let mut x = match (confidence, solved) {
-        (Some(_), _) => layout.zeros(),
-        (None, None) => rhs(),
-        // Channels share most of their detail, and so most of what the solve takes away.
-        (None, Some([before, after])) => {
-            let share = shared_detail(plane, before);
-            layout.plane(|y, row| {
-                let samples =
-                    plane[y * width..].iter().zip(&before[y * width..]).zip(&after[y * width..]);
-                row.iter_mut().zip(samples).for_each(|(to, ((f, before), after))| {
-                    *to = (f - middle + share * (after - before)) / reach
-                });
-            })
-        }
-    };
+    let mut x = if confidence.is_none() { rhs() } else { layout.zeros() };
     let outcome = gradients::solve(
         hierarchy,
         &rhs,

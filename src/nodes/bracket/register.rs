@@ -136,7 +136,8 @@ fn build(b: &mut Builder, args: &Args) -> Result<Value, Diagnostic> {
     let mut parts = Vec::new();
     for (frame, departures) in frames.iter().zip(departures.chunks(6)) {
         let frame = without_hidden_colour(b, frame)?;
-        let planes = frame.with(frame.channels.iter().copied().chain(frame.alpha).collect());
+        let planes = frame
+            .with(frame.channels.iter().copied().chain(frame.alpha).chain(frame.cover).collect());
         let table = departures.iter().map(|&term| Arg::Link(term)).collect();
         let mut channels = b.call_unwrapped(
             args,
@@ -145,11 +146,12 @@ fn build(b: &mut Builder, args: &Args) -> Result<Value, Diagnostic> {
             table,
             (planes.channels.len(), size),
         )?;
-        let alpha = channels.pop_if(|_| frame.alpha.is_some()).map(|alpha| b.clamp_unit(alpha));
+        let [cover, alpha] = [frame.cover, frame.alpha]
+            .map(|term| Some(b.clamp_unit(channels.pop_if(|_| term.is_some())?)));
         let covered = Value { size: Some(size), ..Value::scalar(covered(b, departures, size)) };
         let aligned = Value {
             alpha,
-            cover: None,
+            cover,
             size: Some(size),
             parts: [("covered".into(), covered)].into(),
             ..frame.with(channels)

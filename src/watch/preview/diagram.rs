@@ -7,6 +7,7 @@ use super::thumbnail::THUMBNAIL;
 use crate::engine::Timing;
 use crate::error::{ErrorKind, Result};
 use crate::graph::{Graph, Link, Vertex, VertexKind};
+use petgraph::graph::NodeIndex;
 use serde_json::{Value, json};
 use std::collections::HashMap;
 
@@ -111,12 +112,18 @@ fn folds(graph: &Graph) -> Vec<Option<usize>> {
     let (mut folds, mut reader) =
         (vec![None; graph.vertex_count()], vec![None; graph.vertex_count()]);
     let mut last_of_call = HashMap::new();
+    let file = |vertex: &Vertex| vertex.span.as_ref().map(|span| span.source.name.clone());
     for (index, vertex) in graph.vertices().rev() {
         let (place, numbered) = (index.index(), vertex.name.rsplit_once('_'));
         let is_nameless = numbered
             .is_some_and(|(op, number)| op == role(vertex).0 && number.parse() == Ok(place));
         let card = match vertex.name.split_once('/') {
-            Some((call, _)) => *last_of_call.entry(call).or_insert(place),
+            Some((call, _)) => {
+                // A variable may have renamed the recipe's last node.
+                let is_own =
+                    |&card: &usize| file(graph.vertex(NodeIndex::new(card))) == file(vertex);
+                *last_of_call.entry(call).or_insert(reader[place].filter(is_own).unwrap_or(place))
+            }
             None => reader[place].filter(|_| is_nameless).unwrap_or(place),
         };
         let is_output = graph.outputs.iter().any(|output| output.link.vertex == index);

@@ -42,12 +42,15 @@ pub enum PreviewTask {
     Strip(Vec<(Identity, Snapshot)>),
 }
 
+/// An input's content, and whether it is shown at full size.
+type ViewKey = (Option<Identity>, bool);
+
 pub struct PreviewWorker {
     page: Arc<PageState>,
     event_loop: Sender<Message>,
     pub timings: Timings,
     /// The last input, as it was shown exactly and in a draft.
-    before: [Option<((Option<Identity>, bool), Rendering)>; 2],
+    before: [Option<(ViewKey, Rendering)>; 2],
     draft: Option<Arc<Draft>>,
 }
 

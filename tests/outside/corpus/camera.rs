@@ -38,7 +38,7 @@ fn damaged_camera_files_give_an_error_or_a_picture() {
                 1 => (0..8).for_each(|_| bytes[random(sound.len())] ^= 1 << random(8)),
                 _ => (0..3).for_each(|_| bytes[random(sound.len().min(900))] ^= 1 << random(8)),
             }
-            sandbox.write(&format!("in/{copy}.{extension}"), bytes);
+            sandbox.write(format!("in/{copy}.{extension}"), bytes);
         }
         let started = Instant::now();
         let run =
@@ -73,7 +73,7 @@ fn a_hand_held_bracket_merges_back_to_its_scene() {
     scene = scene * 0.18 / scene.luminance().percentile(50);
     let frame = |x, y, angle| scene.rotate(#{ angle: angle, canvas: "same" }).crop(x, y, scene.width - 60, scene.height - 60);
     output("truth", frame.call(30, 30, 0), #{ format: "pfm" });
-    for (shot, index) in [[0, 30, 30, 0], [-2, 34, 27, 0.3], [2, 25, 33, -0.4], [-4, 37, 31, 0.1], [4, 28, 24, 0.2]] {
+    for (shot, index) in [[0, 30, 30, 0], [-2, 34, 27, 0.3], [2, 25, 33, -0.4], [-4, 37, 31, 0.1], [4, 28, 24, 0.2], [-6, 32, 35, -0.2]] {
         let light = frame.call(shot[1], shot[2], shot[3]) * 2.0 ** shot[0];
         output(`shot${index}`, light.clamp(), #{ format: "jpg", quality: 95, space: "srgb" });
     }"#);

@@ -180,6 +180,8 @@ fn every_node_agrees_with_its_twin_on_awkward_sizes() {
             "minimum" | "maximum" => 0.0,
             // Their rounds feed on one another's rounding.
             "shrinkage" | "l0" | "l1_l0" => 1e-3,
+            // Its rim is placed by a column's number, whose last bit is 2e-4 in the widest picture.
+            "rotate" => 2e-4,
             _ => 5e-5,
         };
         if worst(&cpu, &gpu) > allowed {
