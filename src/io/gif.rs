@@ -17,6 +17,7 @@ mod decode {
     use crate::io::file_reader::FileReader;
     use crate::io::opened::{OpenedImage, ReadOptions};
     use crate::io::untagged::untagged;
+    use crate::raster::parallel::prelude::*;
     use crate::raster::{Alpha, Buffer, Depth, Packed};
     use gif::{DecodeOptions, DecodingError};
 
@@ -80,13 +81,27 @@ mod decode {
         }
         frame.transparent.into_iter().for_each(|index| palette[usize::from(index)][3] = 0);
         let (pixel, width) = (out.layout.samples_per_pixel(), out.layout.size.width);
-        out.samples.bytes_mut().fill(0);
-        let rows = out.samples.bytes_mut().chunks_exact_mut(width * pixel).skip(frame.top.into());
-        for (row, indices) in rows.zip(indices.chunks_exact(usize::from(frame.width).max(1))) {
-            for (to, &index) in row.chunks_exact_mut(pixel).skip(frame.left.into()).zip(indices) {
-                to.copy_from_slice(&palette[usize::from(index)][..pixel]);
-            }
+        if pixel == 4 {
+            out.samples.bytes_mut().fill(0);
         }
+        let rows = out.samples.bytes_mut()[usize::from(frame.top) * width * pixel..]
+            .par_chunks_exact_mut(width * pixel);
+        rows.zip(indices.par_chunks_exact(usize::from(frame.width).max(1))).erased().for_each(
+            |(row, indices)| {
+                let row = &mut row[usize::from(frame.left) * pixel..];
+                if pixel == 4 {
+                    paint::<4>(row, indices, &palette)
+                } else {
+                    paint::<3>(row, indices, &palette)
+                }
+            },
+        );
         Ok(())
+    }
+
+    fn paint<const N: usize>(row: &mut [u8], indices: &[u8], palette: &[[u8; 4]; 256]) {
+        for (to, &index) in row.as_chunks_mut::<N>().0.iter_mut().zip(indices) {
+            to.copy_from_slice(&palette[usize::from(index)][..N]);
+        }
     }
 }

@@ -74,7 +74,7 @@ fn a_jpeg_that_is_only_shrunk_is_read_small_and_looks_the_same() {
             sandbox.open("out.png").to_f32()
         });
         assert!(
-            255.0 * rms(&small, &whole) < 1.5 && 255.0 * worst(&small, &whole) < 12.0,
+            255.0 * rms(&small, &whole) < 1.0 && 255.0 * worst(&small, &whole) < 8.0,
             "{setting}"
         );
         assert!(setting == "width=1" || small != whole, "{setting} was read whole");

@@ -5,7 +5,7 @@ use crate::kernels::pixel::Code;
 use crate::nodes::build::Identity;
 use crate::raster::Size;
 
-/// What is read stays this many times the size of any result, so the filter still decides the look.
+/// What is read is this many times the size of any result, so the filter still decides the look.
 const MARGIN: usize = 3;
 
 fn readers(plan: &Plan, slots: &[Slot]) -> Vec<usize> {
@@ -33,16 +33,10 @@ fn shrinking_steps(plan: &Plan, input: usize) -> Option<(Vec<usize>, Size)> {
             .filter(|_| is_smooth && step.reads.iter().all(|slot| planes.contains(slot)))?;
         largest = Size::new(largest.width.max(width), largest.height.max(height));
     }
-    let whole = pass.size;
-    let factor = (whole.width / largest.width).min(whole.height / largest.height) / MARGIN;
-    let is_worthwhile =
-        factor >= 2 && only_loads && pass.packed.is_none() && plan.steps[unpack].reads.len() == 1;
-    is_worthwhile.then(|| {
-        (
-            [vec![read, unpack], resizes].concat(),
-            Size::new(whole.width / factor, whole.height / factor),
-        )
-    })
+    let size = Size::new(MARGIN * largest.width, MARGIN * largest.height);
+    let is_worthwhile = 2 * size.width <= pass.size.width && 2 * size.height <= pass.size.height;
+    let is_plain = only_loads && pass.packed.is_none() && plan.steps[unpack].reads.len() == 1;
+    (is_worthwhile && is_plain).then(|| ([vec![read, unpack], resizes].concat(), size))
 }
 
 pub fn shrink_on_reading(plan: &mut Plan, input: usize) {
