@@ -109,8 +109,9 @@ mod tests {
         }
         let mut alone = std::process::Command::new(std::env::current_exe().unwrap());
         alone.arg(format!("error::panic::tests::{test}")).env("SELVEDGE_TEST_ALONE", "1");
-        let printed = String::from_utf8(alone.output().unwrap().stdout).unwrap();
-        assert!(printed.contains("1 passed"), "{printed}");
+        let ended = alone.output().unwrap();
+        let printed = String::from_utf8(ended.stdout).unwrap();
+        assert!(ended.status.success() && printed.contains("running 1 test"), "{printed}");
         true
     }
 
@@ -124,10 +125,9 @@ mod tests {
             assert!(!fails, "no way out");
             7
         }
-        assert_eq!(
-            [true, false].map(|fails| isolate(move || foreign(fails))),
-            [Err("no way out".into()), Ok(7)]
-        );
+        let outcomes = [true, false].map(|fails| isolate(move || foreign(fails)));
+        // The harness would wait for good to take its own hook back.
+        std::process::exit(i32::from(outcomes != [Err("no way out".into()), Ok(7)]));
     }
 
     #[test]

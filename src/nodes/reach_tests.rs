@@ -25,7 +25,7 @@ const CALLS: &[(&str, &str)] = &[
     ("constant", "a.constant()"),
     ("convolve", "a.convolve([[1, 2, 0], [0, -1, 3]])"),
     ("lut", r#"a.lut("tests/product/warm.cube")"#),
-    ("overlay", "a.overlay(a.flip(), #{ size: 40 })"),
+    ("overlay", "a.overlay(a.ramp(), #{ size: 40 })"),
     ("pad", "a.pad(3)"),
     ("ramp", "a * a.ramp()"),
     ("text", r#"a.text("x")"#),

@@ -5,7 +5,7 @@ use super::Rate;
 /// The timecode so many frames after `start`, if that is one at this rate.
 pub fn later(start: &str, frames: u64, rate: Rate) -> Option<String> {
     let fields: Vec<u8> =
-        start.split([':', ';', '.']).map(|it| it.parse().ok()).collect::<Option<_>>()?;
+        start.split([':', ';', '.']).map(|it| it.parse::<u8>().ok()).collect::<Option<_>>()?;
     let [hours, minutes, seconds, frame] = <[u8; 4]>::try_from(fields).ok()?.map(u64::from);
     let second = (rate.per_second().round() as u64).max(1);
     // Each minute but the tenth starts past its first few numbers.

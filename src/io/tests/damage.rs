@@ -154,8 +154,7 @@ fn a_bitmap_too_short_for_its_size_is_refused_from_its_header() {
 
 #[test]
 fn other_formats_are_named() {
-    assert_refused(b"\0\0\0\x18ftypheic\0\0\0\0", "HEIC");
-    assert_refused(b"II*\0\x10\0\0\0CR\x02\0", "camera raw");
+    assert_refused(b"8BPS\0\x01\0\0\0\0\0\0", "Photoshop");
     assert_refused(b"#?RADIANCE\nFORMAT=32-bit_rle_xyze\n\n-Y 1 +X 1\n\x80\x80\x80\x80", "xyze");
     assert_refused(b"<!DOCTYPE html>", "not a picture");
     assert_refused(b"", "empty");

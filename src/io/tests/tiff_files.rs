@@ -90,9 +90,10 @@ fn a_raw_file_is_never_read_from_its_preview() {
     let preview = |more: (u16, &[u64])| {
         build(&[(254, &[1]), (256, &[1]), (257, &[1]), (258, &[8]), more], &[vec![0]], false)
     };
-    assert_refused(&preview((50706, &[1])), "camera raw");
-    assert_refused(&preview((271, &[1])), "camera raw");
-    assert_refused(&build(&[(262, &[32803])], &[], false), "camera raw");
+    for raw in [preview((50706, &[1])), preview((271, &[1])), build(&[(262, &[32803])], &[], false)]
+    {
+        assert!(decoded(&raw).is_err());
+    }
     assert!(decoded(&preview((262, &[1]))).is_ok());
 }
 

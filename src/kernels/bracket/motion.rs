@@ -26,8 +26,25 @@ pub fn estimate(frames: &[&[f32]], size: Size) -> Vec<Affine> {
 }
 
 /// Each frame with the tones midway between the two, so that both lose what either has clipped.
-fn matched(pair: [&[f32]; 2], size: Size) -> [Plane; 2] {
-    let sorted = pair.map(sorted_sample);
+/// They are compared where they overlap by `guess`, since a shift along a slope of light looks like another exposure.
+fn matched(pair: [&[f32]; 2], size: Size, guess: Affine) -> [Plane; 2] {
+    let (width, height) = (size.width as f64, size.height as f64);
+    let both = |at: usize| {
+        let [x, y] = guess.apply([
+            ((at % size.width) as f64 + 0.5) / width,
+            ((at / size.width) as f64 + 0.5) / height,
+        ]);
+        [x, y].iter().all(|it| (0.0..1.0).contains(it)).then(|| {
+            [pair[0][at], pair[1][(y * height) as usize * size.width + (x * width) as usize]]
+        })
+    };
+    let shared: Vec<_> = (0..size.pixels())
+        .step_by((size.pixels() / 50_000) | 1)
+        .filter_map(both)
+        .chain([[0.0; 2]])
+        .collect();
+    let sorted =
+        [0, 1].map(|side| sorted_sample(&shared.iter().map(|it| it[side]).collect::<Vec<_>>()));
     let count = sorted[0].len();
     let first = sorted
         .iter()
@@ -182,7 +199,19 @@ fn between(from: &[f32], to: &[f32], size: Size) -> Affine {
     if size.width.min(size.height) < COARSEST_SIDE {
         return Affine::IDENTITY;
     }
-    let finest = Level { planes: matched([from, to], size), size };
+    let quarter = Size::new(size.width / 4, size.height / 4);
+    let [small_from, small_to] = [from, to].map(|plane| {
+        by_rows(quarter, |y, row| {
+            for (x, mean) in row.iter_mut().enumerate() {
+                *mean = (0..4)
+                    .flat_map(|line| &plane[(4 * y + line) * size.width + 4 * x..][..4])
+                    .sum::<f32>()
+                    / 16.0;
+            }
+        })
+    });
+    let finest =
+        Level { planes: matched([from, to], size, between(&small_from, &small_to, quarter)), size };
     let coarser = |level: &Level| {
         (level.size.width.min(level.size.height) >= 2 * COARSEST_SIDE).then(|| level.halved())
     };
