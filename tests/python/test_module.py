@@ -160,6 +160,8 @@ def test_it_works_in_threads_and_workers(method, photo):
 
 
 def test_ctrl_c_interrupts(photo):
+    # A shell starts its background jobs with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer's thread can run only if the GIL is free.
     threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
