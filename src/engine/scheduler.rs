@@ -252,11 +252,15 @@ impl Engine {
         if bytes <= self.budget() {
             return Ok((schedule, None));
         }
-        let limits = scratch::limits(plan, (bytes, self.budget()), self.scratch.as_deref()).map_err(|cause| {
-let (need, limit) = (memory::show(bytes + self.reserved()), memory::show(self.memory));
-let remedy = "raise `--memory`, or under Slurm sbatch's `--mem`";
-Error::new(ErrorKind::TooLarge, format!("it needs about {need} of memory and the limit is {limit}; {remedy}. As it is, {cause}"))
-})?;
+        let refusal = |cause| {
+            let [need, limit] = [bytes + self.reserved(), self.memory].map(memory::show);
+            let remedy = "raise `--memory`, or under Slurm sbatch's `--mem`";
+            let message = format!("it needs about {need} of memory and the limit is {limit}");
+            Error::new(ErrorKind::TooLarge, format!("{message}; {remedy}. As it is, {cause}"))
+        };
+        let folder = self.scratch.as_deref();
+        let limits = scratch::limits(plan, (bytes, self.budget()), self.threads(), folder)
+            .map_err(refusal)?;
         Ok((schedule, Some(limits)))
     }
 

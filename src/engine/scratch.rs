@@ -10,6 +10,11 @@ use std::path::{Path, PathBuf};
 /// With less, a kernel's working rows would not stay resident.
 const LEAST_BUDGET: usize = 32 << 20;
 
+/// What a band may hold, beside the shares that [`limits`] gives out.
+pub fn band_allowance(budget: usize) -> usize {
+    budget / 6
+}
+
 /// What keeps a step from going through its pictures a part at a time, and the way out.
 fn obstacle(plan: &Plan, step: &Step, budget: usize) -> Option<String> {
     let Step { name, op, scratch, .. } = step;
@@ -55,17 +60,23 @@ fn check(folder: &Path, bytes: usize, is_asked_for: bool) -> Result<PathBuf, Str
 pub fn limits(
     plan: &Plan,
     (bytes, budget): (usize, usize),
+    threads: usize,
     folder: Option<&Path>,
 ) -> Result<Limits, String> {
     if budget < LEAST_BUDGET {
         return Err("that is too little even with scratch files".into());
     }
     plan.steps.iter().find_map(|step| obstacle(plan, step, budget)).map_or(Ok(()), Err)?;
+    // Files are kept for reuse, and some kernels hold other planes there than in memory.
+    let bytes = bytes + bytes / 4;
     let folder = match folder {
         Some(folder) => check(folder, bytes, true)?,
         None => check(&std::env::temp_dir(), bytes, false)
             .or_else(|cause| check(Path::new("/var/tmp"), bytes, false).or(Err(cause)))?,
     };
-    // The rest is for the codecs, and for the pages that are touched before the next are unmapped.
-    Ok(Limits { folder, in_memory: budget / 5, resident: 2 * (budget / 5) })
+    // The rest is for the codecs or a band, and for the pages that are touched before the next are unmapped.
+    let resident = 2 * (budget / 5);
+    // Each thread works on several buffers, and keeps a few pages of each mapped.
+    let large_pages = resident / threads >= 32 << 20;
+    Ok(Limits { folder, in_memory: budget / 5, resident, large_pages })
 }

@@ -2,7 +2,7 @@
 
 use super::change::Change;
 use super::samples::pixel_bytes;
-use crate::raster::{Affine, Layout, Packed, Size};
+use crate::raster::{Affine, Layout, Packed, Size, spill};
 use rayon::prelude::*;
 
 /// A tile of this side stays in the first-level cache while it is transposed.
@@ -114,6 +114,9 @@ fn turn<const PIXEL: usize>(from: &[u8], to: &mut [u8], stored: Size, how: Orien
             return;
         }
         for left in (0..width).step_by(TILE) {
+            if left % spill::ROWS_PER_PACE == 0 {
+                spill::pace();
+            }
             let columns: [_; TILE] = std::array::from_fn(|i| stored_row((left + i).min(width - 1)));
             for (y, row) in (band * TILE..).zip(rows.chunks_exact_mut(width)) {
                 let x = if how.from_right { stored.width - 1 - y } else { y };

@@ -5,7 +5,7 @@ use super::local::rows::mirror;
 use super::shared::bands;
 use super::simd::*;
 use crate::raster::parallel::prelude::*;
-use crate::raster::{Plane, Size};
+use crate::raster::{Plane, Size, spill};
 use fearless_simd::{f32x4, i32x8};
 
 /// Reverses the columns, the rows, or both.
@@ -30,6 +30,9 @@ pub fn turn(plane: &[f32], Size { width, height }: Size, is_clockwise: bool) -> 
         let count = out.len() / height;
         let left = if is_clockwise { band * BAND } else { width - band * BAND - count };
         vectorized!(simd => for x in (0..height).step_by(8) {
+            if x % spill::ROWS_PER_PACE == 0 {
+                spill::pace();
+            }
             for block in (0..count).step_by(8) {
                 let mut tile = [f32x8::splat(simd, 0.0); 8];
                 for (i, lanes) in tile.iter_mut().enumerate() {
@@ -95,6 +98,7 @@ pub fn resample(planes: &[&[f32]], from: Size, map: Map, to: Size) -> Vec<Plane>
     let mut results: Vec<_> = planes.iter().map(|_| Plane::dirty(to.pixels())).collect();
     let each_band = |(band, mut parts): (usize, Vec<&mut [f32]>)| {
         vectorized!(simd => for left in (0..to.width).step_by(TILE[0]) {
+            spill::pace();
             for row in 0..parts[0].len() / to.width {
                 for x in (left..(left + TILE[0]).min(to.width)).step_by(8) {
                     let taps = Taps::new(simd, map, [x, band * TILE[1] + row], from);

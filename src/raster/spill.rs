@@ -16,6 +16,9 @@ use std::time::Duration;
 /// Smaller buffers are a kernel's working rows, which it goes over again and again.
 const SPILLED_FROM: usize = 2 << 20;
 
+/// See [`pace`].
+pub const ROWS_PER_PACE: usize = 128;
+
 #[derive(Clone, Debug)]
 pub struct Limits {
     pub folder: PathBuf,
@@ -23,6 +26,8 @@ pub struct Limits {
     pub in_memory: usize,
     /// The bytes of the files that may be resident.
     pub resident: usize,
+    /// Whether to ask for pages of megabytes, which spare a fault for every 4 KB that is written.
+    pub large_pages: bool,
 }
 
 struct State {
@@ -36,6 +41,10 @@ struct State {
 static STATE: Mutex<State> =
     Mutex::new(State { limits: None, mapped: Vec::new(), idle: Vec::new() });
 static SESSIONS: AtomicUsize = AtomicUsize::new(0);
+static PAUSES: AtomicUsize = AtomicUsize::new(0);
+
+/// The process's resident bytes of files, past which the blocks are unmapped.
+static MOST_RESIDENT: AtomicUsize = AtomicUsize::new(usize::MAX);
 
 pub struct Block(pub(super) MmapMut);
 
@@ -59,16 +68,16 @@ pub struct Session(#[expect(dead_code, reason = "its thread watches it")] Arc<()
 impl Session {
     pub fn start(limits: Limits) -> Self {
         super::pool::release();
-        let (alive, most) = (Arc::new(()), system::resident_file_bytes() + limits.resident);
+        MOST_RESIDENT.store(system::resident_file_bytes() + limits.resident, Ordering::Relaxed);
+        let alive = Arc::new(());
         let session = Arc::downgrade(&alive);
         let mut state = locked(&STATE);
         state.limits = Some(limits);
         SESSIONS.fetch_add(1, Ordering::Relaxed);
         std::thread::spawn(move || {
+            system::wake_promptly();
             while session.strong_count() > 0 {
-                if system::resident_file_bytes() > most {
-                    locked(&STATE).mapped.iter().for_each(system::unmap_pages);
-                }
+                pace();
                 std::thread::sleep(Duration::from_millis(1));
             }
         });
@@ -86,18 +95,43 @@ impl Drop for Session {
     }
 }
 
+pub fn is_active() -> bool {
+    SESSIONS.load(Ordering::Relaxed) > 0
+}
+
+/// Unmaps the blocks if too much of them is resident. A session does so every millisecond, but a
+/// kernel that goes down columns maps pages faster than that, and calls this every [`ROWS_PER_PACE`].
+#[inline]
+pub fn pace() {
+    if is_active() && system::resident_file_bytes() > MOST_RESIDENT.load(Ordering::Relaxed) {
+        locked(&STATE).mapped.iter().for_each(system::unmap_pages);
+    }
+}
+
+/// While one lives, new buffers stay in memory.
+pub struct Pause(());
+
+impl Pause {
+    pub fn start() -> Self {
+        PAUSES.fetch_add(1, Ordering::Relaxed);
+        Self(())
+    }
+}
+
+impl Drop for Pause {
+    fn drop(&mut self) {
+        PAUSES.fetch_sub(1, Ordering::Relaxed);
+    }
+}
+
 /// `None` if the buffer belongs in memory.
 pub(super) fn take(bytes: usize) -> Option<Block> {
-    if bytes < SPILLED_FROM || SESSIONS.load(Ordering::Relaxed) == 0 {
+    if bytes < SPILLED_FROM || !is_active() || PAUSES.load(Ordering::Relaxed) > 0 {
         return None;
     }
     let mut state = locked(&STATE);
-    let folder = state
-        .limits
-        .as_ref()
-        .filter(|it| super::pool::in_use() + bytes > it.in_memory)?
-        .folder
-        .clone();
+    let Limits { folder, large_pages, .. } =
+        state.limits.clone().filter(|it| super::pool::in_use() + bytes > it.in_memory)?;
     if let Some(index) = state
         .idle
         .iter()
@@ -110,9 +144,10 @@ pub(super) fn take(bytes: usize) -> Option<Block> {
         state.discard_idle();
     }
     drop(state);
-    let block = Block(system::map_new_file(&folder, bytes + bytes / 128).unwrap_or_else(|error| {
-        panic!("cannot make a scratch file in {}: {error}", folder.display())
-    }));
+    let block =
+        Block(system::map_new_file(&folder, bytes + bytes / 128, large_pages).unwrap_or_else(
+            |error| panic!("cannot make a scratch file in {}: {error}", folder.display()),
+        ));
     locked(&STATE).mapped.push(block.addresses());
     Some(block)
 }
@@ -158,7 +193,7 @@ mod system {
         })
     }
 
-    pub fn map_new_file(folder: &Path, bytes: usize) -> io::Result<MmapMut> {
+    pub fn map_new_file(folder: &Path, bytes: usize, large_pages: bool) -> io::Result<MmapMut> {
         let file = tempfile::tempfile_in(folder)?;
         // Reserved now, since a full disk would later kill the process at a page fault.
         // SAFETY: the descriptor is open, and the call takes only numbers.
@@ -167,7 +202,32 @@ mod system {
             code => return Err(io::Error::from_raw_os_error(code)),
         }
         // SAFETY: the file has no name, so no other program can change or shorten it.
-        unsafe { MmapMut::map_mut(&file) }
+        let block = unsafe { MmapMut::map_mut(&file) }?;
+        if large_pages {
+            // Only advice: not every file system has them.
+            let _ = block.advise(memmap2::Advice::HugePage);
+        }
+        Ok(block)
+    }
+
+    /// Asks for short time slices, with which this thread need not wait for a busy one's to end.
+    /// Linux heeds that from 6.12 on.
+    pub fn wake_promptly() {
+        // SAFETY: all zeros is a valid `sched_attr`, and both calls touch only its stated size.
+        unsafe {
+            let mut settings: libc::sched_attr = std::mem::zeroed();
+            if libc::syscall(
+                libc::SYS_sched_getattr,
+                0,
+                &raw mut settings,
+                size_of_val(&settings),
+                0,
+            ) == 0
+            {
+                settings.sched_runtime = 100_000;
+                libc::syscall(libc::SYS_sched_setattr, 0, &raw const settings, 0);
+            }
+        }
     }
 
     pub fn resident_file_bytes() -> usize {
@@ -193,13 +253,15 @@ mod system {
         Err(io::Error::other("scratch files are used only on Linux"))
     }
 
-    pub fn map_new_file(_: &Path, _: usize) -> io::Result<MmapMut> {
+    pub fn map_new_file(_: &Path, _: usize, _: bool) -> io::Result<MmapMut> {
         Err(io::ErrorKind::Unsupported.into())
     }
 
     pub fn resident_file_bytes() -> usize {
         0
     }
+
+    pub fn wake_promptly() {}
 
     pub fn unmap_pages(_: &Range<usize>) {}
 }

@@ -1,7 +1,7 @@
 //! A non-convex prior, by solving again with weights from the last result.
 
 use super::split::split_wls;
-use super::weights::Weights;
+use super::weights::{GuidePlane, Weights, borrowed};
 use crate::raster::{Plane, Size};
 
 /// The potential `lambda sigma^2 (1 - exp(-d^2 / sigma^2))`.
@@ -19,18 +19,13 @@ pub fn reweighted_wls(
     prior: Welsch,
     [outer, inner]: [usize; 2],
 ) -> Vec<Plane> {
-    let weigh = |latest: &[&[f32]]| {
+    let solve = |latest: Vec<GuidePlane>| {
         let mut guides = vec![(latest, prior.sigma)];
-        if let Some(guide) = prior.guide {
-            guides.push(guide);
-        }
-        Weights::product(&guides, size, prior.lambda)
+        guides.extend(prior.guide.map(|(guide, sigma)| (borrowed(guide), sigma)));
+        split_wls(image, Weights::product(guides, size, prior.lambda), inner)
     };
-    let mut result = split_wls(image, weigh(prior.guide.map_or(image, |guide| guide.0)), inner);
-    for _ in 1..outer {
-        let weights = weigh(&result.iter().map(|plane| &**plane).collect::<Vec<_>>());
-        drop(result);
-        result = split_wls(image, weights, inner);
-    }
-    result
+    let first = solve(borrowed(prior.guide.map_or(image, |guide| guide.0)));
+    (1..outer).fold(first, |result, _| {
+        solve(result.into_iter().map(|plane| Box::new(plane) as GuidePlane).collect())
+    })
 }

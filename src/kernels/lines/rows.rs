@@ -15,7 +15,7 @@ const AHEAD: usize = 2;
 /// Replaces `strips`, the last column solution, by the data of the next column pass.
 pub fn solve(
     image: &[&[f32]],
-    strips: &mut [Plane],
+    strips: &mut [&mut [f32]],
     weights: &[f32],
     tiling: Tiling,
     penalty: Penalty,

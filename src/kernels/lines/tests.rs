@@ -162,3 +162,20 @@ proptest! {
         prop_assert!(result[0].iter().all(|v| (low..=high).contains(v)));
     }
 }
+
+#[test]
+fn sections_change_no_bit() {
+    for (size, channels) in
+        AWKWARD_SIZES.into_iter().chain([Size::new(37, 149)]).zip([1, 2, 3].into_iter().cycle())
+    {
+        let image = scene(size, channels, 2);
+        let solve = |bands| {
+            let mut weights = Weights::gaussian(&[&image[0]], size, 400.0, 0.04);
+            weights.sections = tiling::Section::every(bands, size);
+            split_wls(&slices(&image), weights, 3)
+        };
+        for bands in [1, 3] {
+            assert_eq!(slices(&solve(bands)), slices(&solve(size.height)), "{size}");
+        }
+    }
+}

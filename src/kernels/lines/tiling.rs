@@ -4,11 +4,54 @@ use crate::kernels::shared::SharedSlice;
 use crate::kernels::simd::{
     Simd, SimdBase, f32x8, f32x16, load, prefetch, store, transpose_halves,
 };
-use crate::raster::Size;
+use crate::raster::{Size, spill};
+use std::ops::Range;
 
 /// Lines solved at once, and the side of a tile.
 pub const LANES: usize = 16;
 pub const TILE: usize = LANES * LANES;
+
+/// The bands in a section of a picture that lies in scratch files.
+const SPILLED_SECTION: usize = 8;
+
+/// Whole rows of a picture, tiled by themselves. In memory the picture is one section. In a scratch
+/// file it is many, so that a pass goes through the file from end to end.
+#[derive(Clone, Copy)]
+pub struct Section {
+    pub index: usize,
+    pub first_band: usize,
+    pub tiling: Tiling,
+}
+
+impl Section {
+    pub fn all(size: Size) -> Vec<Self> {
+        Self::every(if spill::is_active() { SPILLED_SECTION } else { size.height }, size)
+    }
+
+    pub fn every(bands: usize, size: Size) -> Vec<Self> {
+        let section = |(index, top): (usize, usize)| {
+            let rows = (bands * LANES).min(size.height - top);
+            Self {
+                index,
+                first_band: top / LANES,
+                tiling: Tiling::new(Size::new(size.width, rows)),
+            }
+        };
+        (0..size.height).step_by(bands * LANES).enumerate().map(section).collect()
+    }
+
+    /// Its part of a plane in strip or band layout.
+    pub fn padded(self) -> Range<usize> {
+        let start = self.first_band * self.tiling.band_len();
+        start..start + self.tiling.len()
+    }
+
+    /// Its part of a plane in row order.
+    pub fn pixels(self) -> Range<usize> {
+        let start = self.first_band * LANES * self.tiling.size.width;
+        start..start + self.tiling.size.pixels()
+    }
+}
 
 /// A picture cut into bands of rows and strips of columns. In strip layout a strip's rows
 /// follow one another; in band layout a band's columns do.
@@ -38,7 +81,7 @@ impl Tiling {
 
     /// Where a tile lies in strip layout.
     #[inline(always)]
-    pub fn tile(self, band: usize, strip: usize) -> std::ops::Range<usize> {
+    pub fn tile(self, band: usize, strip: usize) -> Range<usize> {
         let start = strip * self.strip_len() + band * TILE;
         start..start + TILE
     }

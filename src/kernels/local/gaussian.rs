@@ -8,7 +8,7 @@
 use super::rows::{mirror, mirror_margins, transposed, weighted_sum};
 use crate::kernels::shared::SharedSlice;
 use crate::raster::parallel::prelude::*;
-use crate::raster::{Plane, Size};
+use crate::raster::{Plane, Size, spill};
 
 /// The widest kernel that is applied directly.
 pub const DIRECT_UP_TO: f32 = 4.0;
@@ -138,6 +138,7 @@ impl Band {
                 self.rows[outputs.clone()].iter().map(|(first, w)| (*first, first + w.len()));
             let (start, end) = spans.fold((usize::MAX, 0), |a, b| (a.0.min(b.0), a.1.max(b.1)));
             for group in (start..end).step_by(INPUTS) {
+                spill::pace();
                 for y in outputs.clone() {
                     let (first, weights) = self.row(y);
                     let (from, to) =

@@ -26,15 +26,18 @@ pub struct Settings {
 }
 
 pub fn scratch_bytes(size: Size, channels: usize) -> usize {
-    let rows = size.height.div_ceil(BAND) * (2 * BAND + 3 + 2 * channels);
-    4 * size.width.next_multiple_of(8) * (rows + 16 * rayon::current_num_threads())
+    let bands = size.height.div_ceil(BAND) * Band::len(size.width, channels);
+    4 * (bands + size.width.next_multiple_of(8) * 16 * rayon::current_num_threads())
 }
 
 pub fn filter(planes: &[&[f32]], guide: &[&[f32]], size: Size, settings: Settings) -> Vec<Plane> {
     let (width, count) = (size.width, size.height.div_ceil(BAND));
     let mut result: Vec<Plane> = planes.iter().map(|_| Plane::dirty(size.pixels())).collect();
+    // In one buffer, which can lie in a scratch file.
+    let mut store = Plane::dirty(count * Band::len(width, planes.len()));
+    let stores = store.chunks_mut(Band::len(width, planes.len())).enumerate();
     let mut states: Vec<Band> =
-        (0..count).map(|band| Band::new(size, band, planes.len())).collect();
+        stores.map(|(band, store)| Band::new(size, band, planes.len(), store)).collect();
     for iteration in 0..=settings.iterations {
         let parts = bands(&mut result, BAND * width).into_par_iter().zip(&mut states);
         let room = || Plane::dirty(8 * width.next_multiple_of(8));
@@ -65,34 +68,42 @@ pub fn filter(planes: &[&[f32]], guide: &[&[f32]], size: Size, settings: Setting
     result
 }
 
-struct Band {
+struct Band<'a> {
     width: usize,
     top: usize,
     height: usize,
     /// The weight between each pixel and its left neighbour, eight rows to a vector.
-    across: Plane,
+    across: &'a mut [f32],
     /// The weight between each pixel and the one above, with a row more for the seam below.
-    down: Plane,
+    down: &'a mut [f32],
     /// The shares of the value from above that reach the last row, and that come back up to the
     /// first; then the share of the value from below that reaches the first row.
-    passage: [Plane; 3],
+    passage: [&'a mut [f32]; 3],
     /// For each channel, what the band alone sends down and up. [`connect`] replaces these by
     /// what it receives from above and from below.
-    seams: Vec<[Plane; 2]>,
+    seams: Vec<[&'a mut [f32]; 2]>,
 }
 
-impl Band {
-    fn new(size: Size, index: usize, channels: usize) -> Self {
+impl<'a> Band<'a> {
+    /// The samples that one needs.
+    fn len(width: usize, channels: usize) -> usize {
+        width.next_multiple_of(16) * (2 * BAND + 4 + 2 * channels)
+    }
+
+    fn new(size: Size, index: usize, channels: usize, mut store: &'a mut [f32]) -> Self {
         let (width, top) = (size.width, index * BAND);
-        let (height, row) = (BAND.min(size.height - top), || Plane::dirty(width));
+        let height = BAND.min(size.height - top);
+        let mut take = |len: usize| {
+            &mut store.split_off_mut(..len.next_multiple_of(16)).expect("the store has room")[..len]
+        };
         Self {
             width,
             top,
             height,
-            across: Plane::dirty(height.next_multiple_of(8) * width.next_multiple_of(8)),
-            down: Plane::dirty((height + 1) * width),
-            passage: [row(), row(), row()],
-            seams: (0..channels).map(|_| [row(), row()]).collect(),
+            across: take(height.next_multiple_of(8) * width.next_multiple_of(8)),
+            down: take((height + 1) * width),
+            passage: [take(width), take(width), take(width)],
+            seams: (0..channels).map(|_| [take(width), take(width)]).collect(),
         }
     }
 
