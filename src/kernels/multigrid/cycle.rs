@@ -1,4 +1,4 @@
-//! The preconditioner: one symmetric V-cycle.
+//! The preconditioner: one V-cycle.
 
 use super::clusters::Clusters;
 use super::coarsen::coarsen;
@@ -7,6 +7,14 @@ use super::operator::Operator;
 use super::relax::{ColumnSolver, RowSolver};
 use super::transfer::Transfer;
 use crate::raster::Plane;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Cycle {
+    /// Smooths rows and clusters only on the way back, which saves a third.
+    Light,
+    /// What conjugate gradients need if they are to go on for long.
+    Symmetric,
+}
 
 struct Level<const N: usize> {
     operator: Operator<N>,
@@ -35,26 +43,31 @@ impl<const N: usize> Level<N> {
         Self { operator, rows, columns, coarser }
     }
 
-    /// Sets `x` close to the solution of `A x = rhs`. `between` is a further smoother.
+    /// Sets `x` close to the solution of `A x = rhs`. `between` is a further smoother, which need
+    /// only set the rows that are a multiple of its last argument.
     fn cycle(
         &mut self,
+        cycle: Cycle,
         rhs: &[f32],
         x: &mut [f32],
-        between: &mut dyn FnMut(&Operator<N>, &mut [f32]),
+        between: &mut dyn FnMut(&Operator<N>, &mut [f32], usize),
     ) {
         let Self { operator, rows, columns, coarser } = self;
-        rows.relax::<N, false>(operator, EVEN, rhs, x);
-        rows.relax::<N, true>(operator, ODD, rhs, x);
-        between(operator, x);
-        columns.relax(operator, EVEN, rhs, x);
-        columns.relax(operator, ODD, rhs, x);
+        let is_whole = cycle == Cycle::Symmetric || coarser.is_none();
+        if is_whole {
+            rows.relax::<N, false>(operator, EVEN, rhs, x);
+            rows.relax::<N, true>(operator, ODD, rhs, x);
+            between(operator, x, 1);
+        }
+        columns.relax(operator, EVEN, is_whole, rhs, x);
+        columns.relax(operator, ODD, true, rhs, x);
         let Some(coarser) = coarser else { return };
         coarser.transfer.restrict(operator, rhs, x, &mut coarser.rhs);
-        coarser.level.cycle(&coarser.rhs, &mut coarser.correction, &mut |_, _| ());
+        coarser.level.cycle(cycle, &coarser.rhs, &mut coarser.correction, &mut |_, _, _| ());
         coarser.transfer.interpolate(operator.layout, &coarser.correction, x);
-        columns.relax(operator, ODD, rhs, x);
-        columns.relax(operator, EVEN, rhs, x);
-        between(operator, x);
+        columns.relax(operator, ODD, true, rhs, x);
+        columns.relax(operator, EVEN, true, rhs, x);
+        between(operator, x, 2);
         rows.relax::<N, true>(operator, ODD, rhs, x);
         rows.relax::<N, true>(operator, EVEN, rhs, x);
     }
@@ -75,7 +88,9 @@ impl Hierarchy {
     }
 
     /// The padding of `x` must be zero; its samples are overwritten.
-    pub fn precondition(&mut self, rhs: &[f32], x: &mut [f32]) {
-        self.finest.cycle(rhs, x, &mut |operator, x| self.clusters.relax(operator, rhs, x));
+    pub fn precondition(&mut self, cycle: Cycle, rhs: &[f32], x: &mut [f32]) {
+        self.finest.cycle(cycle, rhs, x, &mut |operator, x, step| {
+            self.clusters.relax(operator, rhs, x, step)
+        });
     }
 }

@@ -1,12 +1,33 @@
 //! Preconditioned conjugate gradients, in the flexible form that forgives rounding in the cycle.
 
-use super::cycle::Hierarchy;
+use super::cycle::{Cycle, Hierarchy};
 use super::layout::*;
 use super::operator::Operator;
 use crate::kernels::convergence::{ErrorEstimator, Extent, Goal, Outcome};
 use crate::kernels::simd::*;
 use crate::raster::Plane;
 use crate::raster::parallel::prelude::*;
+
+/// From a good start, most photographs need no more iterations than this.
+const LIGHT_CYCLES: usize = 6;
+
+/// How far the error has been known to exceed the last step. A slow mode can hide behind quick ones
+/// in one channel, but it belongs to the weights, and so may have shown in another.
+pub struct Caution(f32);
+
+impl Caution {
+    pub const NONE: Self = Self(1.0);
+    const MOST: f32 = 8.0;
+
+    /// The steps that followed a step tell what error it left.
+    fn learn(&mut self, steps: &[f32]) {
+        let mut later = 0.0;
+        for step in steps.iter().rev() {
+            self.0 = self.0.max(later / step).min(Self::MOST);
+            later += step;
+        }
+    }
+}
 
 /// Improves `x` until no sample seems further than the tolerance from the solution of
 /// `A x = rhs()`.
@@ -15,6 +36,7 @@ pub fn solve(
     rhs: &dyn Fn() -> Plane,
     x: &mut [f32],
     goal: Goal,
+    caution: &mut Caution,
 ) -> Outcome {
     let layout = hierarchy.operator().layout;
     let mut residual = rhs();
@@ -24,12 +46,15 @@ pub fn solve(
     let mut stale = Extent::of(&residual).span() * f64::from(f32::EPSILON) > goal.tolerance.into();
     let (mut guess, mut direction) = (layout.zeros(), layout.zeros());
     let mut outcome = Outcome { converged: false, iterations: 0, error: f32::INFINITY };
-    let (mut steps, mut last_energy) = (ErrorEstimator::default(), f64::INFINITY);
+    let (mut estimator, mut steps) = (ErrorEstimator::default(), Vec::new());
+    let mut last_energy = f64::INFINITY;
     // With sparse confidence a wide, weakly held region can lie still for an iteration or two
     // before it moves, so the estimate has to hold for longer.
     let (mut calm, patience) = (0, if hierarchy.operator().mass.is_some() { 3 } else { 1 });
     while outcome.iterations < goal.iterations {
-        hierarchy.precondition(&residual, &mut guess);
+        let is_light = hierarchy.operator().mass.is_none() && outcome.iterations < LIGHT_CYCLES;
+        let cycle = if is_light { Cycle::Light } else { Cycle::Symmetric };
+        hierarchy.precondition(cycle, &residual, &mut guess);
         let operator = hierarchy.operator();
         let [slope, own_energy, overlap, drift] = products(operator, &residual, &guess, &direction);
         let mut beta = -overlap / last_energy;
@@ -47,8 +72,10 @@ pub fn solve(
         let alpha = (slope / energy) as f32;
         let step = advance(layout, &guess, beta as f32, alpha, &mut direction, x);
         last_energy = energy;
+
         outcome.iterations += 1;
-        outcome.error = steps.error_after(step);
+        outcome.error = estimator.error_after(step).max(step * caution.0);
+        steps.push(step);
         calm = if outcome.error <= goal.tolerance && !stale { calm + 1 } else { 0 };
         if stale && outcome.error <= 10.0 * goal.tolerance {
             drop(residual);
@@ -61,6 +88,8 @@ pub fn solve(
             subtract_applied(operator, alpha, &direction, &mut residual);
         }
     }
+    caution.learn(&steps);
+
     outcome
 }
 

@@ -7,19 +7,24 @@ mod cycle;
 mod gradients;
 mod layout;
 mod operator;
+mod pieces;
 mod relax;
 mod shares;
+mod start;
 mod strength;
 mod transfer;
 
 use super::convergence::{Extent, Goal, Outcome};
 use super::edges::Edges;
+
 use super::simd::*;
 use crate::raster::parallel::prelude::*;
 use crate::raster::{Plane, Size};
 use cycle::Hierarchy;
+use gradients::Caution;
 use layout::{EVEN, Layout, merge};
 use operator::Operator;
+use start::Solved;
 
 /// The largest weight, over the largest confidence, that `f32` can work with. It already
 /// smooths across a hundred thousand pixels.
@@ -41,21 +46,37 @@ pub fn solve_wls(
         return (image.iter().map(|plane| Plane::from_slice(plane)).collect(), Outcome::EXACT);
     }
     let confidence = confidence.map(|plane| Confidence { plane, scale: 1.0 / surest });
+    // The split solver knows no confidence.
+    let estimates = if confidence.is_none() { start::estimates(image, &edges) } else { Vec::new() };
+    let mut estimates = estimates.into_iter();
     let mut hierarchy = Hierarchy::new(finest_operator(edges, confidence));
-    let mut outcome = Outcome::EXACT;
-    let channels = image.iter().map(|plane| {
-        let (result, ended) = solve_channel(&mut hierarchy, plane, confidence, goal);
+    let (mut results, mut outcome) = (Vec::<Plane>::new(), Outcome::EXACT);
+    let (mut last_estimate, mut caution) = (None::<Plane>, Caution::NONE);
+    for (channel, &plane) in image.iter().enumerate() {
+        let estimate = estimates.next();
+        let start = estimate.as_ref().map(|estimate| match last_estimate.take() {
+            Some(last) => Solved {
+                input: image[channel - 1],
+                estimate: &last,
+                solution: &results[channel - 1],
+            }
+            .correct(plane, estimate),
+            None => estimate.clone(),
+        });
+        last_estimate = estimate.filter(|_| channel + 1 < image.len());
+        let (result, ended) =
+            solve_channel(&mut hierarchy, (plane, start), confidence, (goal, &mut caution));
         outcome = outcome.worse(ended);
-        result
-    });
-    (channels.collect(), outcome)
+        results.push(result);
+    }
+    (results, outcome)
 }
 
-/// The most that [`solve_wls`] and its edges hold beside the input and the result: fourteen
+/// The most that [`solve_wls`] and its edges hold beside the input and the result: fifteen
 /// planes, and the clusters of a picture that is full of them.
 pub fn wls_scratch_bytes(size: Size) -> usize {
     let padded = Layout::new(Size::new(size.width, size.height + 16));
-    14 * 4 * padded.len() + 24 * size.pixels()
+    15 * 4 * padded.len() + 8 * size.pixels()
 }
 
 #[derive(Clone, Copy)]
@@ -102,9 +123,9 @@ fn finest_operator(edges: Edges, confidence: Option<Confidence>) -> Operator<4> 
 /// Solves for the departure from the middle of the samples' range, as a share of that range.
 fn solve_channel(
     hierarchy: &mut Hierarchy,
-    plane: &[f32],
+    (plane, start): (&[f32], Option<Plane>),
     confidence: Option<Confidence>,
-    goal: Goal,
+    (goal, caution): (Goal, &mut Caution),
 ) -> (Plane, Outcome) {
     let layout = hierarchy.operator().layout;
     let (width, extent) = (layout.size.width, Extent::of(plane));
@@ -121,13 +142,20 @@ fn solve_channel(
         })
     };
     let unit = (extent.unit() / f64::from(reach)) as f32;
-    // The input is nearly right in just those isolated spots where the cycle is slowest.
-    let mut x = if confidence.is_none() { rhs() } else { layout.zeros() };
+    #[expect(clippy::manual_clamp, reason = "this drops the NaN of a start that has overflowed")]
+    let scaled = |u: &f32| ((u - middle) / reach).max(-1.0).min(1.0);
+    let mut x = match start {
+        Some(start) => layout.plane(|y, row| {
+            row.iter_mut().zip(&start[y * width..]).for_each(|(to, u)| *to = scaled(u));
+        }),
+        None => layout.zeros(),
+    };
     let outcome = gradients::solve(
         hierarchy,
         &rhs,
         &mut x,
         Goal { tolerance: goal.tolerance * unit, ..goal },
+        caution,
     );
     let mut result = Plane::dirty(plane.len());
     let rows = result.par_chunks_mut(width).enumerate().with_min_len(layout.rows_per_task());

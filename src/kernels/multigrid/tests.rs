@@ -11,8 +11,7 @@ fn farbman(guide: &[f32], size: Size, lambda: f32) -> Edges {
     Edges::new(&[&log_luminance(&[guide], &[1.0])], size, lambda, falloff)
 }
 
-/// Solves, checks against a direct solve, and returns the most iterations taken.
-fn check(plane: &[f32], edges: Edges, confidence: Option<&[f32]>) -> usize {
+fn direct(plane: &[f32], edges: &Edges, confidence: Option<&[f32]>) -> Vec<f64> {
     let size = edges.size;
     let across = edges.across.iter().enumerate().map(|(i, &w)| (i, i + 1, f64::from(w)));
     let down = edges.down.iter().enumerate().map(|(i, &w)| (i, i + size.width, f64::from(w)));
@@ -20,7 +19,12 @@ fn check(plane: &[f32], edges: Edges, confidence: Option<&[f32]>) -> usize {
     let mass: Vec<f64> =
         (0..plane.len()).map(|i| confidence.map_or(1.0, |c| c[i].into())).collect();
     let rhs: Vec<f64> = plane.iter().zip(&mass).map(|(&f, c)| f64::from(f) * c).collect();
-    let want = solve_laplacian(&mass, &links, &rhs);
+    solve_laplacian(&mass, &links, &rhs)
+}
+
+/// Solves, checks against a direct solve, and returns the most iterations taken.
+fn check(plane: &[f32], edges: Edges, confidence: Option<&[f32]>) -> usize {
+    let (size, want) = (edges.size, direct(plane, &edges, confidence));
     let mut iterations = 0;
     at_each_level(|| {
         let edges = Edges { across: edges.across.clone(), down: edges.down.clone(), ..edges };
@@ -144,5 +148,18 @@ proptest! {
         let planes = scene(size, 2, seed);
         let edges = farbman(&planes[1], size, 10f32.powf(power));
         check(&planes[0], edges, (seed % 2 == 0).then_some(&confidence));
+    }
+}
+
+#[test]
+fn each_channel_is_right_whatever_came_before_it() {
+    let size = Size::new(53, 71);
+    let (own, other) = (speckle(size), noise(size.pixels(), 9));
+    let [negative, faint] = [-1.0, 1e-6].map(|gain| Vec::from_iter(own.iter().map(|v| gain * v)));
+    let image = [&own[..], &own, &negative, &vec![0.3; size.pixels()], &faint, &other];
+    let (got, outcome) = solve_wls(&image, farbman(&own, size, 1.0), None, GOAL);
+    assert!(outcome.converged);
+    for (plane, got) in image.iter().zip(got) {
+        assert!(worst(&got, &direct(plane, &farbman(&own, size, 1.0), None)) < PROMISE);
     }
 }

@@ -20,7 +20,7 @@ pub static NODE: Node = Node {
            with the span outside that. The default keeps every sample within 0.5/255 of a direct \
            solve.\n\n\
            Source: Farbman, Fattal, Lischinski and Szeliski, 2008.\n\n\
-           Cost: linear in the pixels, at 5 to 15 iterations of multigrid-preconditioned \
+           Cost: linear in the pixels, at 3 to 10 iterations of multigrid-preconditioned \
            conjugate gradients for each channel of a photograph.",
     ports: &[Port::IMAGE, Port::GUIDE, CONFIDENCE],
     params: &[

@@ -34,17 +34,19 @@ impl ColumnSolver {
         Self { inverse_pivots }
     }
 
-    /// Solves the columns of one parity, whose old values are not read.
+    /// Solves the columns of one parity, whose old values are not read. Unless `is_held`, the
+    /// others count as zero and are not read either.
     pub fn relax<const N: usize>(
         &self,
         operator: &Operator<N>,
         parity: usize,
+        is_held: bool,
         rhs: &[f32],
         x: &mut [f32],
     ) {
         let x = SharedSlice::new(x);
         strips(operator.layout).erased().for_each(|strip| {
-            vectorized!(simd => self.solve(simd, operator, parity, strip, rhs, &x));
+            vectorized!(simd => self.solve(simd, operator, (parity, is_held), strip, rhs, &x));
         });
     }
 
@@ -53,7 +55,7 @@ impl ColumnSolver {
         &self,
         simd: S,
         operator: &Operator<N>,
-        parity: usize,
+        (parity, is_held): (usize, bool),
         strip: Range<usize>,
         rhs: &[f32],
         x: &SharedSlice<f32>,
@@ -72,12 +74,19 @@ impl ColumnSolver {
             let inverse_pivots = run(&self.inverse_pivots, at, count);
             for k in 0..count {
                 if k % 2 == 0 {
-                    line.prefetch(k, ahead);
+                    match is_held {
+                        true => line.prefetch(k, ahead),
+                        false => {
+                            prefetch_beyond(line.rhs, k, ahead);
+                            line.stencil.prefetch(SOUTH, k, ahead)
+                        }
+                    }
                     prefetch_beyond(here, k, ahead);
                     prefetch_beyond(inverse_pivots, k, ahead);
                 }
                 let weight = line.stencil.weight(simd, NORTH, k);
-                let sum = weight.mul_add(vector(simd, &above[k]), line.at(simd, k));
+                let own = if is_held { line.at(simd, k) } else { vector(simd, &line.rhs[k]) };
+                let sum = weight.mul_add(vector(simd, &above[k]), own);
                 here[k] = (sum * vector(simd, &inverse_pivots[k])).to_array();
             }
         }
