@@ -83,6 +83,7 @@ fn descend(input: &[f32], edges: &Edges, goal: Goal) -> (Plane, Outcome) {
     let mut rows = Lines::new(Axis::Rows, edges.size);
     let mut columns = Lines::new(Axis::Columns, edges.size);
     let (mut by_rows, mut by_columns) = (Plane::dirty(len), Plane::dirty(len));
+    let per_unit = unit.recip() as f32;
     // What the columns take from the input, and where its momentum will carry that.
     let (mut taken, mut ahead) = (Plane::filled(len, 0.0), Plane::filled(len, 0.0));
     let mut outcome = Outcome { converged: false, iterations: 0, error: f32::INFINITY };
@@ -101,7 +102,7 @@ fn descend(input: &[f32], edges: &Edges, goal: Goal) -> (Plane, Outcome) {
                     let (now, before) = (read(ahead) + apart, read(taken));
                     store_clipped(now, taken, at);
                     store_clipped((now - before).mul_add(momentum, now), ahead, at);
-                    let share = apart * unit.recip() as f32;
+                    let share = apart * per_unit;
                     squares = share.mul_add(share, squares);
                 }
                 f64::from(squares.reduce_sum())

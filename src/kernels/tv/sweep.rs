@@ -1,16 +1,18 @@
 //! Solves every row, or every column, of a plane.
 
-use super::direct::DirectSolver;
-use super::lanes::{self, vector};
+use super::lanes::{self, LaneSolver, Upcoming, vector};
 use super::point::{LANES, Point};
 use crate::kernels::edges::Edges;
 use crate::kernels::shared::SharedSlice;
 use crate::kernels::simd::*;
 use crate::raster::parallel::prelude::*;
-use crate::raster::{Buffer, Size};
+use crate::raster::{Buffer, Plane, Size, spill};
 
 /// How many rows ahead a column is fetched.
 const AHEAD: usize = 12;
+
+/// The samples in a panel of columns that is copied out of a scratch file.
+const PANEL: usize = 1 << 22;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Axis {
@@ -45,14 +47,58 @@ impl Lines {
 
     /// Gives each line of `result` the minimiser of `sum (u - data)^2 + sum scale w |D u|`.
     pub fn solve(&mut self, data: Blend, edges: &Edges, scale: f32, result: &mut [f32]) {
-        let Self { axis, size, solved, .. } = *self;
-        let (_, length) = Self::shape(axis, size);
-        let weights = if axis == Axis::Rows { &edges.across } else { &edges.down };
-        let sweep =
-            Sweep { size, data, weights, scale: scale / 2.0, result: SharedSlice::new(result) };
-        self.jumps.par_chunks_mut(length).enumerate().with_min_len(4).erased().for_each_init(
-            || (vec![Point::default(); length.next_multiple_of(LANES)], DirectSolver::default()),
-            |(points, direct), (group, jumps)| {
+        let (size, scale) = (self.size, scale / 2.0);
+        let weights = if self.axis == Axis::Rows { &edges.across } else { &edges.down };
+        if self.axis == Axis::Columns && spill::is_active() {
+            self.solve_panels(
+                (PANEL / size.height + 1).next_multiple_of(LANES),
+                data,
+                (weights, scale),
+                result,
+            );
+        } else {
+            self.solve_groups(
+                0,
+                Sweep { size, data, weights, scale, result: SharedSlice::new(result) },
+            );
+        }
+        self.solved = true;
+    }
+
+    /// Each group of columns would go through the whole of a scratch file, so many are copied out at once.
+    pub(super) fn solve_panels(
+        &mut self,
+        columns: usize,
+        data: Blend,
+        (weights, scale): (&[f32], f32),
+        result: &mut [f32],
+    ) {
+        let Size { width, height } = self.size;
+        for left in (0..width).step_by(columns) {
+            let size = Size::new(columns.min(width - left), height);
+            let [first, second, weights] = &[data[0].1, data[1].1, weights].map(|plane| {
+                let mut panel = Plane::dirty(size.pixels());
+                copy_rows(plane[left..].chunks(width), panel.chunks_mut(size.width), size.width);
+                panel
+            });
+            let (data, mut solved) =
+                ([(data[0].0, &first[..]), (data[1].0, second)], Plane::dirty(size.pixels()));
+            self.solve_groups(
+                left / LANES,
+                Sweep { size, data, weights, scale, result: SharedSlice::new(&mut solved) },
+            );
+            copy_rows(solved.chunks(size.width), result[left..].chunks_mut(width), size.width);
+        }
+    }
+
+    /// The sweep's lines are those from the `first` group on.
+    fn solve_groups(&mut self, first: usize, sweep: Sweep) {
+        let Self { axis, solved, .. } = *self;
+        let (count, length) = Self::shape(axis, sweep.size);
+        let jumps = &mut self.jumps[first * length..][..count.div_ceil(LANES) * length];
+        jumps.par_chunks_mut(length).enumerate().with_min_len(4).erased().for_each_init(
+            || (vec![Point::default(); length.next_multiple_of(LANES)], LaneSolver::default()),
+            |(points, solver), (group, jumps)| {
                 vectorized!(simd => {
                     match axis {
                         Axis::Rows => sweep.read_rows(simd, group * LANES, points),
@@ -64,7 +110,7 @@ impl Lines {
                     } else {
                         lanes::guess_jumps(simd, line);
                     }
-                    lanes::solve(simd, line, direct);
+                    solver.solve(simd, line, sweep.upcoming(axis, group + 1));
                     remember(simd, line, jumps);
                     match axis {
                         Axis::Rows => sweep.write_rows(simd, group * LANES, points),
@@ -73,7 +119,19 @@ impl Lines {
                 });
             },
         );
-        self.solved = true;
+    }
+}
+
+fn copy_rows<'a>(
+    from: impl Iterator<Item = &'a [f32]>,
+    to: impl Iterator<Item = &'a mut [f32]>,
+    len: usize,
+) {
+    for (y, (from, to)) in from.zip(to).enumerate() {
+        if y % spill::ROWS_PER_PACE == 0 {
+            spill::pace();
+        }
+        to[..len].copy_from_slice(&from[..len]);
     }
 }
 
@@ -105,6 +163,21 @@ struct Sweep<'a> {
 }
 
 impl Sweep<'_> {
+    #[inline(always)]
+    fn upcoming(&self, axis: Axis, group: usize) -> Upcoming {
+        let (at, stride) = match axis {
+            Axis::Rows => (group * LANES * self.size.width, LANES),
+            Axis::Columns => (group * LANES + LANES - 1, self.size.width),
+        };
+        let planes = [
+            self.data[0].1.as_ptr(),
+            self.data[1].1.as_ptr(),
+            self.weights.as_ptr(),
+            self.result.address(0),
+        ];
+        Upcoming { starts: planes.map(|plane| plane.wrapping_add(at)), stride }
+    }
+
     /// The data and the limits.
     #[inline(always)]
     fn read<S: Simd>(&self, simd: S, at: usize) -> (f32x8<S>, f32x8<S>) {

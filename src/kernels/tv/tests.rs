@@ -187,13 +187,26 @@ proptest! {
         let weights: Vec<f64> = points.iter().map(|point| (2.0 * point.limit[0]).into()).collect();
         let want = line_oracle(&data, &weights);
         at_each_level(|| {
-            let (mut points, mut direct) = (points.clone(), DirectSolver::default());
-            vectorized!(simd => lanes::solve(simd, &mut points, &mut direct));
-            direct.solve(&mut points, 1);
+            let mut points = points.clone();
+let nothing = lanes::Upcoming { starts: [std::ptr::null(); 4], stride: 0 };
+            vectorized!(simd => lanes::LaneSolver::default().solve(simd, &mut points, nothing));
+            DirectSolver::default().solve(&mut points, 1);
             for lane in [0, 1] {
                 let got: Vec<f32> = points.iter().map(|point| point.solution[lane]).collect();
                 assert!(worst(&got, &want) < 2e-5);
             }
         });
     }
+}
+
+#[test]
+fn panels_of_columns_change_no_sample() {
+    let size = Size::new(43, 101);
+    let plane = &scene(size, 1, 2)[0];
+    let edges = Edges::new(&[plane], size, 1.57, Falloff::Gaussian { sigma: 0.05, floor: 0.0 });
+    let (data, [mut whole, mut panels]) =
+        ([(0.5, &plane[..]); 2], [(); 2].map(|()| vec![0.0; size.pixels()]));
+    Lines::new(Axis::Columns, size).solve(data, &edges, 2.0, &mut whole);
+    Lines::new(Axis::Columns, size).solve_panels(16, data, (&edges.down, 1.0), &mut panels);
+    assert_eq!(whole, panels);
 }
