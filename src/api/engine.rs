@@ -5,13 +5,11 @@ use super::evaluate::{Holding, arrange, evaluate};
 use super::{Failure, Image, Pixels, Recipe};
 use crate::color::Space;
 use crate::engine::{self, DeviceChoice};
-
 use crate::io::{self, ReadOptions, WriteOptions};
 use crate::kernels::pixel::SCALAR;
 use crate::raster::{Depth, Layout};
 use crate::recipe::{self, builtin};
 use std::path::{Path, PathBuf};
-
 use std::sync::atomic::AtomicBool;
 
 /// Where nodes run.

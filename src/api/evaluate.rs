@@ -94,11 +94,7 @@ pub fn evaluate(
         .run_one(Task { plan, source: Box::new(source), sink: Box::new(sink.clone()) }, stop)?
         .warnings;
 
-    // A result has had a raw file's exposure applied.
-    let (mut layers, info) = (
-        sink.take().into_iter(),
-        Arc::new(crate::io::PictureInfo { is_raw: false, ..(*main.info).clone() }),
-    );
+    let (mut layers, info) = (sink.take().into_iter(), Arc::new(main.info.developed()));
     let image = |(Output { name, preference, .. }, change)| {
         let (pixels, mut metadata): (_, Arc<Metadata>) =
             (layers.next()?, main.metadata.after(change));

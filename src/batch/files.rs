@@ -94,6 +94,12 @@ pub struct FileStorage<'a> {
     pub clip: Option<&'a Clip>,
 }
 
+impl FileStorage<'_> {
+    fn format(&self) -> Option<io::Format> {
+        io::Format::from_extension(extension_of(self.path))
+    }
+}
+
 impl Storage for FileStorage<'_> {
     fn layout(&self, wanted: &Layout) -> Result<Layout> {
         let Self { path, request, clip } = *self;
@@ -108,11 +114,11 @@ impl Storage for FileStorage<'_> {
     }
 
     fn writes_by_rows(&self) -> bool {
-        io::Format::from_extension(extension_of(self.path)).is_some_and(io::Format::writes_by_rows)
+        self.format().is_some_and(io::Format::writes_by_rows)
     }
 
     fn takes_gain_map(&self) -> bool {
-        io::Format::from_extension(extension_of(self.path)).is_some_and(io::Format::has_gain_map)
+        self.format().is_some_and(io::Format::has_gain_map)
     }
 
     fn scratch_bytes(&self, layout: &Layout) -> usize {

@@ -66,6 +66,11 @@ impl Space {
         }
     }
 
+    /// Whether zeros are black, or at least what an empty area is filled with.
+    pub fn is_empty_at_zero(&self) -> bool {
+        self.curve().is_some() || *self == Self::Data
+    }
+
     /// Whether a stored 1 is brighter than white, as in PQ and HLG.
     pub fn rises_past_white(&self) -> bool {
         self.curve().is_some_and(|curve| curve.decode(1.0) > 1.5)

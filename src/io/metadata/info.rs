@@ -83,6 +83,11 @@ pub struct PictureInfo {
 }
 
 impl PictureInfo {
+    /// Of a picture that was made from this one, and so has had a raw file's exposure applied.
+    pub fn developed(&self) -> Self {
+        Self { is_raw: false, ..self.clone() }
+    }
+
     pub fn named(path: &Path) -> Self {
         Self {
             name: tidy(&path.file_name().unwrap_or_default().to_string_lossy()),

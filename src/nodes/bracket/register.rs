@@ -4,6 +4,7 @@ use crate::kernels::pixel::SCALAR;
 use crate::kernels::warp;
 use crate::nodes::color::spaces::LUMINANCE;
 use crate::nodes::color::working::{bring, encoded};
+use crate::nodes::geometry::reshape::{all_planes, from_all_planes, with_alpha_clamped};
 use crate::nodes::geometry::resize;
 use crate::nodes::prelude::*;
 use crate::raster::Affine;
@@ -136,26 +137,18 @@ fn build(b: &mut Builder, args: &Args) -> Result<Value, Diagnostic> {
     let mut parts = Vec::new();
     for (frame, departures) in frames.iter().zip(departures.chunks(6)) {
         let frame = without_hidden_colour(b, frame)?;
-        let planes = frame
-            .with(frame.channels.iter().copied().chain(frame.alpha).chain(frame.cover).collect());
+        let planes = all_planes(&frame);
         let table = departures.iter().map(|&term| Arg::Link(term)).collect();
-        let mut channels = b.call_unwrapped(
+        let warped = b.call_unwrapped(
             args,
             WARP,
             &[("frames", &planes)],
             table,
             (planes.channels.len(), size),
         )?;
-        let [cover, alpha] = [frame.cover, frame.alpha]
-            .map(|term| Some(b.clamp_unit(channels.pop_if(|_| term.is_some())?)));
+        let warped = with_alpha_clamped(b, from_all_planes(&frame, warped, size));
         let covered = Value { size: Some(size), ..Value::scalar(covered(b, departures, size)) };
-        let aligned = Value {
-            alpha,
-            cover,
-            size: Some(size),
-            parts: [("covered".into(), covered)].into(),
-            ..frame.with(channels)
-        };
+        let aligned = Value { parts: [("covered".into(), covered)].into(), ..warped };
         parts.push((format!("frame{}", parts.len() + 1), aligned));
     }
     let first = parts[0].1.clone();

@@ -3,7 +3,7 @@
 pub mod anchor;
 pub mod crop;
 pub mod pad;
-mod reshape;
+pub mod reshape;
 pub mod resize;
 pub mod rotate;
 pub mod trim;

@@ -73,7 +73,7 @@ fn placed(
     // The kernel's zeros are the usual black already.
     let is_black = image.alpha.is_none()
         && args.color("background").is_none()
-        && (image.space.curve().is_some() || image.space == Space::Data);
+        && image.space.is_empty_at_zero();
     if is_repeated || is_black {
         return Ok(image);
     }

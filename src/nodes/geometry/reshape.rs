@@ -29,17 +29,26 @@ pub fn reshape(
     image: &Value,
     (size, map): (Size, Affine),
 ) -> Result<Value, Diagnostic> {
-    let planes =
-        image.with(image.channels.iter().copied().chain(image.alpha).chain(image.cover).collect());
+    let planes = all_planes(image);
     // Borders that move are not neighbours.
     let wrap = builder.wrap;
     builder.wrap = if map.is_identity() { wrap } else { Wrap::default() };
     let called = builder.call(args, kernel, &[("image", &planes)], (planes.channels.len(), size));
     builder.wrap = wrap;
-    let mut channels = called?;
-    builder.set_map(channels[0], map);
-    let [cover, alpha] = [image.cover, image.alpha].map(|term| term.and_then(|_| channels.pop()));
-    Ok(Value { alpha, cover, size: Some(size), ..image.with(channels) })
+    let planes = called?;
+    builder.set_map(planes[0], map);
+    Ok(from_all_planes(image, planes, size))
+}
+
+/// The channels, the alpha and the cover as the channels of one picture.
+pub fn all_planes(image: &Value) -> Value {
+    image.with(image.channels.iter().copied().chain(image.alpha).chain(image.cover).collect())
+}
+
+/// Undoes [`all_planes`] for what a kernel has made of them.
+pub fn from_all_planes(image: &Value, mut planes: Vec<Term>, size: Size) -> Value {
+    let [cover, alpha] = [image.cover, image.alpha].map(|term| term.and_then(|_| planes.pop()));
+    Value { alpha, cover, size: Some(size), ..image.with(planes) }
 }
 
 /// After a filter that overshoots.
@@ -62,7 +71,7 @@ pub fn on_background(
             .map(|term| Some(b.op(Op::Multiply, [term?, inside])));
         return Ok(Value { alpha, cover, ..image.clone() });
     }
-    if background.is_none() && (image.space.curve().is_some() || image.space == Space::Data) {
+    if background.is_none() && image.space.is_empty_at_zero() {
         return Ok(
             image.with(image.channels.iter().map(|&it| b.op(Op::Multiply, [it, inside])).collect())
         );

@@ -7,7 +7,8 @@ use crate::graph::{Binding, Graph, Output};
 use crate::nodes::build::Identity;
 use crate::nodes::declare::Arg;
 use crate::nodes::geometry::resize;
-use crate::raster::Layout;
+use crate::raster::{Layout, Packed};
+use std::sync::Arc;
 
 /// About the width of the page's picture.
 const SIDE: f64 = 1100.0;
@@ -66,12 +67,11 @@ impl Draft {
 
     /// The same graph on the copies, which are stretched and exposed already.
     pub fn renderer<'a>(&'a self, whole: PreviewRenderer<'a>, scale: f64) -> PreviewRenderer<'a> {
-        let header =
-            |(input, small): (&InputHeader, &std::sync::Arc<crate::raster::Packed>)| InputHeader {
-                content: Some(Identity::of((input.content, "draft"))),
-                info: crate::io::PictureInfo { is_raw: false, ..(*input.info).clone() }.into(),
-                ..small.layout.clone().into()
-            };
+        let header = |(input, small): (&InputHeader, &Arc<Packed>)| InputHeader {
+            content: Some(Identity::of((input.content, "draft"))),
+            info: input.info.developed().into(),
+            ..small.layout.clone().into()
+        };
         PreviewRenderer {
             source: &self.source,
             inputs: whole.inputs.iter().zip(&self.source.0).map(header).collect(),
