@@ -1,7 +1,7 @@
 //! Keeps the results of steps by their identity, so that a changed recipe redoes only what
 //! the change reaches.
 
-use super::execute::SlotData;
+use super::slot::SlotData;
 use crate::nodes::build::Identity;
 use indexmap::IndexMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};

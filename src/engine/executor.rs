@@ -1,8 +1,9 @@
 //! Runs steps on one GPU, and measures what they cost.
 
+use super::compute::{clipping, kernel_warnings};
 use super::costs::{CostFile, Costs, Measurement};
-use super::execute::{SlotData, clipping, kernel_warnings};
 use super::progress::StepError;
+use super::slot::SlotData;
 use super::{Status, memory};
 use crate::error::{Error, ErrorKind, Result, locked};
 use crate::gpu::twins::lines::{Splitting, gaussian_weights};

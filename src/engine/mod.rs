@@ -1,7 +1,11 @@
 //! Makes plans and runs them: many jobs at once, their branches side by side, within a memory
 //! budget. Every door to the product uses [`Engine::plan`], and then [`Engine::run`] or its kin.
 
+#[cfg(test)]
+mod band_tests;
+mod bands;
 mod cache;
+mod compute;
 mod costs;
 mod devices;
 mod execute;
@@ -15,6 +19,7 @@ mod queue;
 mod running;
 mod scheduler;
 mod scratch;
+mod slot;
 mod survey;
 mod task;
 #[cfg(test)]

@@ -1,10 +1,11 @@
 //! The one place where a graph becomes a plan.
 
-use super::Engine;
+use super::{Engine, scratch};
 use crate::color::Space;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::plan::{
-    Action, PackedOutput, Plan, Thumbnails, change_of, lay_out_steps, shrink_on_reading,
+    Action, PackedOutput, Plan, Schedule, Thumbnails, change_of, in_bands, lay_out_steps,
+    shrink_on_reading,
 };
 use crate::graph::range::SampleRange;
 use crate::graph::{Graph, Lowering, Output};
@@ -151,6 +152,9 @@ impl Engine {
                     }
                     _ => {}
                 }
+            }
+            if Schedule::new(&plan, self.budget()).peak_bytes > self.budget() {
+                in_bands(&mut plan, scratch::band_allowance(self.budget()));
             }
             Ok(plan)
         })

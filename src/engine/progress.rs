@@ -1,7 +1,7 @@
 //! The state of one running job: which steps may start, and which slots can be freed.
 
 use super::cache::Cache;
-use super::execute::SlotData;
+use super::slot::SlotData;
 use super::{Outcome, Status, Timing};
 use crate::graph::plan::{Action, Plan, Schedule, Slot};
 

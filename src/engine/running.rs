@@ -3,10 +3,11 @@
 use super::cache::{Cache, Entry};
 use super::costs::Measurement;
 use super::devices::Assignment;
-use super::execute::{SlotData, execute};
+use super::execute::execute;
 use super::load::Load;
 use super::progress::{FallbackState, Progress, RunEnd, StepError, StepResult};
 use super::queue::Queues;
+use super::slot::SlotData;
 use super::{Outcome, Prepared, Status, Task, Trace};
 use crate::error::panic::contain;
 use crate::error::{Error, locked};

@@ -1,6 +1,7 @@
 //! Measures what a plan must know beforehand, such as how much `trim` cuts off.
 
-use super::execute::{SlotData, execute};
+use super::execute::execute;
+use super::slot::SlotData;
 use super::{Engine, InputHeader, MemorySink, OutputRequest, PlanOptions, Source, Task};
 use crate::error::{Diagnostics, Result};
 use crate::graph::{Link, Lowering, Output};

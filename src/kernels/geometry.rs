@@ -4,6 +4,20 @@ use crate::raster::parallel::prelude::*;
 use crate::raster::{Plane, Size};
 use fast_image_resize::images::{TypedImage, TypedImageRef};
 use fast_image_resize::{FilterType, ResizeAlg, ResizeOptions, Resizer, pixels::F32};
+use std::ops::Range;
+
+/// Some rows of a result, and the rows of the source that they are made from.
+#[derive(Clone, Debug)]
+pub struct Window {
+    pub source: Range<usize>,
+    pub result: Range<usize>,
+}
+
+impl Window {
+    pub fn whole([from, to]: [Size; 2]) -> Self {
+        Self { source: 0..from.height, result: 0..to.height }
+    }
+}
 
 /// The rows of a result that are made together. Their source rows, resized across, stay in the cache.
 fn band_rows(from: Size, to: Size) -> usize {
@@ -15,12 +29,18 @@ pub fn resize_scratch_bytes(from: Size, to: Size) -> usize {
     4 * to.width * from.height.min(rows * rayon::current_num_threads())
 }
 
-pub fn resize(plane: &[f32], from: Size, to: Size, algorithm: ResizeAlg) -> Plane {
+/// The plane and the result hold only the window's rows.
+pub fn resize(
+    plane: &[f32],
+    [from, to]: [Size; 2],
+    window: &Window,
+    algorithm: ResizeAlg,
+) -> Plane {
     const FITS: &str = "a plane holds its size";
-    let mut result = Plane::dirty(to.pixels());
+    let mut result = Plane::dirty(to.width * window.result.len());
     let source = TypedImageRef::new(
         from.width as u32,
-        from.height as u32,
+        window.source.len() as u32,
         bytemuck::cast_slice::<f32, F32>(plane),
     )
     .expect(FITS);
@@ -36,8 +56,10 @@ pub fn resize(plane: &[f32], from: Size, to: Size, algorithm: ResizeAlg) -> Plan
             bytemuck::cast_slice_mut::<f32, F32>(band),
         )
         .expect(FITS);
-        let [top, bottom] = [index * rows, index * rows + count]
-            .map(|row| (row * from.height) as f64 / to.height as f64);
+        let [top, bottom] = [index * rows, index * rows + count].map(|row| {
+            ((window.result.start + row) * from.height) as f64 / to.height as f64
+                - window.source.start as f64
+        });
         // Rounding must not carry the last band past the picture.
         let height =
             if top + (bottom - top) > bottom { (bottom - top).next_down() } else { bottom - top };

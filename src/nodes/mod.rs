@@ -17,6 +17,8 @@ pub mod registry;
 mod repair;
 pub mod smooth;
 mod statistics;
+#[cfg(test)]
+pub mod testing;
 pub mod transparency;
 
 pub use node::{Group, Node};

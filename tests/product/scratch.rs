@@ -5,7 +5,8 @@ use crate::support::*;
 #[cfg(target_os = "linux")]
 #[test]
 fn random_graphs_give_the_same_bytes_on_scratch_files() {
-    const STEPS: [&str; 10] = [
+    const STEPS: [&str; 11] = [
+        "a.fast_wtv(#{ iterations: 1 })",
         "a.fast_wls(#{ guide: b, iterations: 2 })",
         "a.gaussian(3)",
         "a * 0.6 + b * 0.4",
@@ -30,7 +31,11 @@ fn random_graphs_give_the_same_bytes_on_scratch_files() {
                 STEPS[pick(1, STEPS.len())]
             );
         }
-        sandbox.write("r.rhai", script.clone() + r#"output("image", made[-1] - made[1] + 0.5);"#);
+        sandbox.write(
+            "r.rhai",
+            script.clone()
+                + r#"output("image", made[-1] - made[1].fast_wls(#{ iterations: 2 }) + 0.5);"#,
+        );
         let [whole, spilled] = ["whole", "spilled"].map(|name| format!("{name}.{extension}"));
         assert!(
             !sandbox
@@ -55,11 +60,56 @@ fn what_cannot_use_scratch_files_is_named() {
         .run("run wls in.tif -o out.tif --memory 58M")
         .ends(1, &["`wls` cannot", "`fast_wls`", "--memory"]);
     sandbox
-        .run("run gaussian in.tif -o out.webp --memory 58M")
+        .run("run fast_wls in.tif -o out.webp --memory 58M")
         .ends(1, &["output's format", "TIFF"]);
     sandbox
-        .run("run gaussian in.tif -o out.tif --memory 58M --scratch nowhere")
+        .run("run fast_wls in.tif -o out.tif --memory 58M --scratch nowhere")
         .ends(1, &["nowhere", "--scratch"]);
+}
+
+#[test]
+fn local_filters_run_in_bands_with_no_scratch_file() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .save("in.tif", &levels(1409, 1103, 3, noise))
+        .ok("run gaussian+median in.tif -o whole.tif --device cpu");
+    let banded = sandbox
+        .ok("run gaussian+median in.tif -o banded.tif --memory 48M --scratch nowhere --json");
+    assert_eq!(banded.ops(), ["read", "bands", "write"]);
+    assert!(sandbox.read("whole.tif") == sandbox.read("banded.tif"));
+}
+
+/// A plane of this picture is half as large again as the limit.
+#[cfg(target_os = "linux")]
+#[test]
+fn what_goes_down_columns_stays_within_the_limit() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .save("small.tif", &levels(99, 99, 1, noise))
+        .ok("run resize small.tif -o in.tif --set width=6100");
+    for call in [
+        "fast_wls --set iterations=1",
+        "domain_transform --set iterations=1",
+        "rotate --set angle=90",
+    ] {
+        let line =
+            format!("run {call} in.tif -o out.tif --memory 96M --scratch . --threads 2 --quiet");
+        let (mut child, mut peak) = (sandbox.command(&line).spawn().unwrap(), 0);
+        let path = format!("/proc/{}/status", child.id());
+        let status = loop {
+            let facts = std::fs::read_to_string(&path).unwrap_or_default();
+            let highest = facts
+                .split("VmHWM:")
+                .nth(1)
+                .and_then(|it| it.split_whitespace().next()?.parse().ok());
+            peak = highest.unwrap_or(peak);
+            if let Some(status) = child.try_wait().unwrap() {
+                break status;
+            }
+            std::thread::sleep(std::time::Duration::from_millis(5));
+        };
+        assert!(status.success() && (1..96 << 10).contains(&peak), "{call}: {peak} KiB");
+    }
 }
 
 #[test]

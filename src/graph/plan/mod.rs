@@ -1,5 +1,6 @@
 //! Plans, and the passes that make them.
 
+mod bands;
 mod change;
 mod crop;
 mod fuse;
@@ -14,6 +15,7 @@ mod step;
 mod thumbnail;
 mod transfers;
 
+pub use bands::{Footing, in_bands};
 pub use change::change_of;
 pub use memory::Schedule;
 pub use output::PackedOutput;
@@ -21,6 +23,6 @@ pub use placement::{Prices, cheapest};
 pub use planner::lay_out_steps;
 pub use routines::{cpu_seconds, kernel_routine, routine};
 pub use shrink::shrink_on_reading;
-pub use step::{Action, Pass, Plan, Slot, Step};
+pub use step::{Action, Bands, Pass, Plan, Slot, Step};
 pub use thumbnail::{Thumbnails, thumbnail_size};
 pub use transfers::with_transfers;

@@ -3,6 +3,7 @@
 use super::{Action, Plan, Slot};
 use crate::kernels::pixel::Code;
 use crate::nodes::build::Identity;
+use crate::nodes::geometry::resize;
 use crate::raster::Size;
 
 /// What is read is this many times the size of any result, so the filter still decides the look.
@@ -27,8 +28,7 @@ fn shrinking_steps(plan: &Plan, input: usize) -> Option<(Vec<usize>, Size)> {
     let resizes = readers(plan, planes);
     for step in resizes.iter().map(|&step| &plan.steps[step]) {
         let Action::Kernel { call, .. } = &step.action else { return None };
-        let is_smooth =
-            step.op == "resize" && !["nearest", "box"].contains(&call.setup.choice("filter"));
+        let is_smooth = resize::is_smooth(&call.setup);
         let Size { width, height } = Some(call.setup.result_size)
             .filter(|_| is_smooth && step.reads.iter().all(|slot| planes.contains(slot)))?;
         largest = Size::new(largest.width.max(width), largest.height.max(height));

@@ -23,6 +23,15 @@ pub struct Pass {
     pub warn_of_clipping: bool,
 }
 
+/// Fused passes and kernels that go through the picture together, a band of rows at a time.
+#[derive(Clone, Debug)]
+pub struct Bands {
+    pub steps: Vec<Step>,
+    /// The slots that later steps read. The others never exist whole.
+    pub kept: Vec<Slot>,
+    pub count: usize,
+}
+
 #[derive(Clone, Debug)]
 pub enum Action {
     /// Writes the pixels, then the metadata. `repair` replaces NaN and infinity; a picture that is only copied keeps them.
@@ -42,6 +51,7 @@ pub enum Action {
         call: Call,
         check: bool,
     },
+    Bands(Box<Bands>),
     /// Reads the pictures, then the metadata.
     Write {
         file: usize,
@@ -70,7 +80,7 @@ pub struct Step {
     pub after: Vec<usize>,
     /// Bytes held while it runs, beside its slots.
     pub scratch: usize,
-    /// The part of that which a codec holds on the heap, where no scratch file can take it.
+    /// The part of that which no scratch file can take.
     pub heap: usize,
 }
 
@@ -113,6 +123,21 @@ impl Plan {
             step.writes.iter().for_each(|&slot| writers[slot] = index);
         }
         writers
+    }
+
+    /// Makes each step wait for those that fill the slots that it reads.
+    pub(super) fn order_steps(&mut self) {
+        let writers = self.writers();
+        for step in &mut self.steps {
+            step.after = step.reads.iter().map(|&slot| writers[slot]).collect();
+        }
+    }
+
+    /// Whether the slot holds an input's packed samples.
+    pub(super) fn is_input(&self, slot: Slot) -> bool {
+        self.steps
+            .iter()
+            .any(|step| matches!(step.action, Action::Read { .. }) && step.writes[0] == slot)
     }
 
     /// The bytes that a step moves to or from the GPU.

@@ -41,10 +41,8 @@ pub fn with_transfers(plan: &Plan, routines: Vec<Option<Routine>>, adapter: usiz
             mover.fetch(slot, HOST);
         }
     }
-    let (writers, mut placed) = (mover.placed.writers(), mover.placed);
-    for step in &mut placed.steps {
-        step.after = step.reads.iter().map(|&slot| writers[slot]).collect();
-    }
+    let mut placed = mover.placed;
+    placed.order_steps();
     placed
 }
 

@@ -136,10 +136,9 @@ pub fn radiance(frames: &[Frame], size: Size, settings: &Settings) -> Vec<Plane>
         agreed.iter_mut().zip(trust[neighbour].iter()).for_each(|(own, inner)| *own *= inner);
         trust[frame] = agreed;
     }
-    let trust: Vec<_> = trust
-        .iter()
-        .map(|it| geometry::resize(it, cells, size, ResizeAlg::Convolution(FilterType::Bilinear)))
-        .collect();
+    let (sizes, linear) = ([cells, size], ResizeAlg::Convolution(FilterType::Bilinear));
+    let enlarge = |it: &Plane| geometry::resize(it, sizes, &geometry::Window::whole(sizes), linear);
+    let trust: Vec<_> = trust.iter().map(enlarge).collect();
 
     let mut results: Vec<_> =
         frames[0].channels.iter().map(|_| Plane::dirty(size.pixels())).collect();

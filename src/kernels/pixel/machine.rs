@@ -15,11 +15,13 @@ pub struct Machine<'a> {
     registers: Plane,
     sources: &'a [PassInput<'a>],
     width: usize,
+    /// The row of the first pixel.
+    top: usize,
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(registers: usize, sources: &'a [PassInput<'a>], width: usize) -> Self {
-        Self { registers: Plane::filled(registers * RUN, 0.0), sources, width }
+    pub fn new(registers: usize, sources: &'a [PassInput<'a>], [width, top]: [usize; 2]) -> Self {
+        Self { registers: Plane::filled(registers * RUN, 0.0), sources, width, top }
     }
 
     #[inline(always)]
@@ -45,11 +47,8 @@ impl<'a> Machine<'a> {
 
     #[inline(always)]
     fn load(&mut self, code: &Code, target: Register, pixels: Range<usize>) {
-        let (sources, width) = (self.sources, self.width);
-        let plane = |source: usize| match sources[source] {
-            PassInput::Plane(plane) => plane,
-            PassInput::Packed(_) => unreachable!("the plan gives planes to plane loads"),
-        };
+        let (sources, width, top) = (self.sources, self.width, self.top);
+        let plane = |source: usize| sources[source].plane();
         let (live, spare) = self.register_mut(target).split_at_mut(pixels.len());
         match code {
             Code::Constant(value) => live.fill(*value),
@@ -68,7 +67,7 @@ impl<'a> Machine<'a> {
                 samples::unpack(packed, *channel, table.as_deref(), pixels.start, live);
             }
             Code::Column | Code::Row => {
-                let (mut x, mut y) = (pixels.start % width, pixels.start / width);
+                let (mut x, mut y) = (pixels.start % width, top + pixels.start / width);
                 for value in live.iter_mut() {
                     *value = if matches!(code, Code::Row) { y } else { x } as f32;
                     (x, y) = if x + 1 == width { (0, y + 1) } else { (x + 1, y) };
@@ -135,7 +134,7 @@ fn apply<S: Simd>(simd: S, op: &Op, file: &mut [f32], operands: [Register; 3], t
 
 /// The values of `op` on a run of constants, by the very code that a pass would run.
 pub fn tabulate(op: &Op, operands: &[&[f32; RUN]]) -> [f32; RUN] {
-    let mut machine = Machine::new(3, &[], 1);
+    let mut machine = Machine::new(3, &[], [1, 0]);
     for (register, values) in operands.iter().enumerate() {
         machine.register_mut(register).copy_from_slice(*values);
     }

@@ -13,7 +13,7 @@ mod samples;
 
 pub use machine::{evaluate, tabulate};
 pub use op::{Lattice, Op};
-pub use pass::run;
+pub use pass::{Report, run};
 pub use program::{Code, Instruction, PassInput, Program, Register, SCALAR, Target};
 pub use samples::LEVELS;
 

@@ -23,13 +23,30 @@ pub struct Report {
     pub clipped: usize,
 }
 
+impl Report {
+    /// With that of later pixels.
+    pub fn and(self, later: Self) -> Self {
+        Self {
+            non_finite: self.non_finite + later.non_finite,
+            culprit: self.culprit.or(later.culprit),
+            clipped: self.clipped + later.clipped,
+        }
+    }
+}
+
 enum Piece<'a> {
     Planes(Vec<&'a mut [f32]>),
     Packed(&'a mut [u8], Depth),
     Numbers(&'a mut [u8], &'a Layout),
 }
 
-pub fn run(program: &Program, sources: &[PassInput], size: Size, target: Target) -> Report {
+/// The sources and the target are the part of a picture that has `size` and starts at row `top`.
+pub fn run(
+    program: &Program,
+    sources: &[PassInput],
+    (size, top): (Size, usize),
+    target: Target,
+) -> Report {
     let pieces: Vec<Piece> = match target {
         Target::Packed(packed) => {
             let depth = packed.layout.depth;
@@ -48,7 +65,7 @@ pub fn run(program: &Program, sources: &[PassInput], size: Size, target: Target)
         }
     };
     let prepare = || {
-        let mut machine = Machine::new(program.registers, sources, size.width);
+        let mut machine = Machine::new(program.registers, sources, [size.width, top]);
         machine.execute(&program.prologue, 0..1);
         machine
     };
@@ -57,17 +74,13 @@ pub fn run(program: &Program, sources: &[PassInput], size: Size, target: Target)
         let pixels = start..(start + PIXELS_PER_TASK).min(size.pixels());
         vectorized!(simd => fill(simd, program, machine, pixels, &mut piece))
     };
-    let join = |a: Report, b: Report| Report {
-        non_finite: a.non_finite + b.non_finite,
-        culprit: a.culprit.or(b.culprit),
-        clipped: a.clipped + b.clipped,
-    };
+
     pieces
         .into_par_iter()
         .enumerate()
         .erased()
         .map_init(prepare, work)
-        .reduce(Report::default, join)
+        .reduce(Report::default, Report::and)
 }
 
 #[inline(always)]

@@ -52,6 +52,16 @@ pub enum PassInput<'a> {
     Packed(&'a Packed),
 }
 
+impl<'a> PassInput<'a> {
+    #[inline]
+    pub fn plane(self) -> &'a [f32] {
+        match self {
+            Self::Plane(plane) => plane,
+            Self::Packed(_) => unreachable!("the plan unpacks what is read as a plane"),
+        }
+    }
+}
+
 pub enum Target<'a> {
     Planes(Vec<&'a mut [f32]>),
     Packed(&'a mut Packed),

@@ -58,7 +58,7 @@ fn operations_follow_their_definitions() {
             let mut got = vec![0.0; a.len()];
             let (sources, size) =
                 ([PassInput::Plane(&a), PassInput::Plane(&b)], Size::new(a.len(), 1));
-            run(&program(codes, vec![2]), &sources, size, Target::Planes(vec![&mut got]));
+            run(&program(codes, vec![2]), &sources, (size, 0), Target::Planes(vec![&mut got]));
             for i in 0..a.len() {
                 let want = plain(a[i].into(), b[i].into());
                 let error = (f64::from(got[i]) - want).abs() / want.abs().max(1.0);
@@ -108,7 +108,7 @@ fn every_depth_survives_unpacking_and_packing() {
                 at_each_level(|| {
                     let mut to = Packed::dirty(layout.clone());
                     let report =
-                        run(&copy, &[PassInput::Packed(&from)], size, Target::Packed(&mut to));
+                        run(&copy, &[PassInput::Packed(&from)], (size, 0), Target::Packed(&mut to));
                     assert_eq!(report, Report::default());
                     assert!(
                         from.samples.bytes() == to.samples.bytes(),
@@ -125,8 +125,12 @@ fn a_bad_value_is_counted_replaced_and_traced() {
     at_each_level(|| {
         let codes = vec![Code::Column, Code::Apply(Op::Ln, [0; 3]), Code::Apply(Op::Abs, [1; 3])];
         let mut got = [0.0; 15];
-        let report =
-            run(&program(codes, vec![2]), &[], Size::new(5, 3), Target::Planes(vec![&mut got]));
+        let report = run(
+            &program(codes, vec![2]),
+            &[],
+            (Size::new(5, 3), 0),
+            Target::Planes(vec![&mut got]),
+        );
         assert_eq!(report, Report { non_finite: 3, culprit: Some(1), clipped: 0 });
         assert!(got.iter().all(|value| value.is_finite()));
     });

@@ -3,6 +3,7 @@
 use super::KernelSetup;
 use super::setup::{Operand, TABLE};
 use crate::gpu::Region;
+use crate::kernels::geometry::Window;
 use crate::nodes::declare::Arg;
 use std::sync::{Mutex, PoisonError};
 
@@ -10,6 +11,8 @@ use std::sync::{Mutex, PoisonError};
 pub struct KernelInput<'a> {
     setup: KernelSetup,
     planes: Vec<Vec<&'a [f32]>>,
+    /// Set where a resampling is to make only some of its rows.
+    pub window: Option<Window>,
     warnings: Mutex<Vec<String>>,
 }
 
@@ -32,7 +35,7 @@ impl<'a> KernelInput<'a> {
         if let Some((TABLE, table)) = setup.settings.last_mut() {
             *table = table.map(|_| Arg::Number(sources.next().map_or(0.0, |it| it[0].into())));
         }
-        Self { setup, planes, warnings: Mutex::new(warnings) }
+        Self { setup, planes, window: None, warnings: Mutex::new(warnings) }
     }
 
     pub fn image(&self) -> &[&'a [f32]] {

@@ -1,6 +1,6 @@
 use super::reshape::{LONGEST_SIDE, checked_size, reshape, with_alpha_clamped};
 use super::{anchor, crop};
-use crate::kernels::geometry;
+use crate::kernels::geometry::{self, Window};
 use crate::nodes::prelude::*;
 use crate::raster::Affine;
 use fast_image_resize::{FilterType, ResizeAlg};
@@ -47,8 +47,9 @@ const KERNEL: Kernel = Kernel {
             "mitchell" => ResizeAlg::Convolution(FilterType::Mitchell),
             _ => ResizeAlg::Convolution(FilterType::Lanczos3),
         };
-        let resize =
-            |plane: &&[f32]| geometry::resize(plane, input.size, input.result_size, algorithm);
+        let sizes = [input.size, input.result_size];
+        let window = input.window.clone().unwrap_or(Window::whole(sizes));
+        let resize = |plane: &&[f32]| geometry::resize(plane, sizes, &window, algorithm);
         input.image().iter().map(resize).collect()
     },
     scratch: |setup| match setup.choice("filter") {
@@ -58,6 +59,11 @@ const KERNEL: Kernel = Kernel {
     reach,
     gpu: None,
 };
+
+/// Whether a call is this node's, with a filter that has no hard edge. Such a call can work on a window.
+pub fn is_smooth(setup: &KernelSetup) -> bool {
+    setup.node.name == NODE.name && !["nearest", "box"].contains(&setup.choice("filter"))
+}
 
 /// Lanczos, the widest filter, has three lobes, which widen as the picture shrinks.
 fn reach(setup @ KernelSetup { size, result_size, .. }: &KernelSetup) -> Reach {
