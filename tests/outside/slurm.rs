@@ -9,6 +9,7 @@ use std::process::{Command, Stdio};
 tests! { [Path("SELVEDGE_SLURM_CONF")] => [
     a_submitted_batch_equals_a_local_run_whatever_its_names,
     edits_after_submitting_change_nothing,
+    groups_and_a_lookup_table_are_queued_as_they_were,
     a_cancelled_task_is_completed_by_submitting_again,
     a_refused_submission_leaves_nothing,
     more_tasks_than_an_array_may_have_become_fewer,
@@ -72,6 +73,18 @@ fn edits_after_submitting_change_nothing() {
         .write("set.yaml", "gain: 9")
         .save("in/c.png", &photo(8, 8, 3));
     std::fs::remove_file(sandbox.path("parts.rhai")).unwrap();
+    slurm(&format!("scontrol release {id}"));
+    until(|| slurm(&format!("squeue --noheader --jobs {id}")).is_empty());
+    assert_same_trees(&sandbox, "local", "out");
+}
+
+fn groups_and_a_lookup_table_are_queued_as_they_were() {
+    let (sandbox, job) = (Sandbox::new(), "fuse+lut in/ --group 2 --set file=look.cube");
+    (0..4).for_each(|seed| _ = sandbox.save(format!("in/{seed}.png"), &photo(40, 30, seed)));
+    sandbox.write("look.cube", "LUT_1D_SIZE 2\n1 1 1\n0 0 0\n").ok(&format!("run {job} -o local/"));
+    let mut submit = sandbox.command(&format!("submit {job} -o out/ --tasks 2 -- --hold"));
+    let id = Run::of(on_cluster(&mut submit)).ends(0, &["2 jobs"]).out.trim().to_owned();
+    sandbox.write("look.cube", "broken");
     slurm(&format!("scontrol release {id}"));
     until(|| slurm(&format!("squeue --noheader --jobs {id}")).is_empty());
     assert_same_trees(&sandbox, "local", "out");
