@@ -44,7 +44,7 @@ def main() -> int:
     parser.add_argument("tables", nargs="*", default=known, help=f"of: {', '.join(known)}")
     parser.add_argument("--binary", type=existing_file, help="measure this one, and build none")
     parser.add_argument(
-        "--baseline", type=existing_file, help="another build, for whole_runs and quality"
+        "--baseline", type=existing_file, help="another build, for whole_runs, solvers, quality"
     )
     parser.add_argument("--rounds", type=int, default=7, help="runs behind each median")
     parser.add_argument("--device", default="cpu")

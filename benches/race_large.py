@@ -1,7 +1,9 @@
 """Pictures that do not fit in memory, and thumbnails. It needs 7 GB of disk."""
 
 import filecmp
+import os
 import time
+from statistics import median
 
 from harness import Bench, Row, Table, Word, peak_bytes, process, shown
 
@@ -9,6 +11,8 @@ MIB = 1 << 20
 
 
 def cost(command: list[Word]) -> tuple[float, int]:
+    # So that no run waits for the disk to take the output of the one before.
+    os.sync()
     start = time.perf_counter()
     peak = peak_bytes(command)
     return time.perf_counter() - start, peak
@@ -23,8 +27,13 @@ def table(bench: Bench) -> Table:
         ("resize", 256, ["--set=scale=0.5"]),
         ("enhance", 1024, []),
     ):
-        in_memory, _ = cost(bench.command(recipe, scan, whole, *more))
-        seconds, peak = cost(bench.command(recipe, scan, spilled, f"--memory={limit}M", *more))
+        commands = (
+            bench.command(recipe, scan, whole, *more),
+            bench.command(recipe, scan, spilled, f"--memory={limit}M", *more),
+        )
+        runs = [[cost(command) for command in commands] for _ in range(min(bench.rounds, 3))]
+        in_memory, seconds = (median(run[side][0] for run in runs) for side in (0, 1))
+        peak = max(run[1][1] for run in runs)
         is_same = filecmp.cmp(whole, spilled, shallow=False)
         figures = (
             f"{peak / MIB:.0f} MiB, {shown(seconds)}, {'the same' if is_same else 'other'} bytes"
@@ -37,7 +46,11 @@ def table(bench: Bench) -> Table:
         )
     rows.append(
         Row(
-            ("its time over that in memory", f"{seconds / in_memory:.1f}x", "2.5x"),
+            (
+                f"its time over the {shown(in_memory)} in memory",
+                f"{seconds / in_memory:.1f}x",
+                "2.5x",
+            ),
             seconds <= 2.5 * in_memory,
         )
     )

@@ -1,7 +1,9 @@
-"""`wls` against SciPy, and `fast_wtv` and `bilateral_solver` against the reference methods."""
+"""`wls` against SciPy, and `fast_wtv` and `bilateral_solver` against the reference methods.
+With `--baseline`, the iterative solvers race that build too."""
 
 import importlib
 import sys
+from dataclasses import replace
 from types import ModuleType
 
 import cv2
@@ -68,5 +70,17 @@ def bilateral_solver(bench: Bench) -> Row:
     return bench.race(job, ours, ("the reference", peer), 10)
 
 
+def against_baseline(bench: Bench) -> list[Row]:
+    if bench.baseline is None:
+        return []
+    source, baseline = bench.store("large", bench.photo()), replace(bench, binary=bench.baseline)
+    rows = []
+    for op, target in (("wls", 2), ("tv", 3), ("irl1", 3)):
+        ours, peer = bench.node(op, source), ("the baseline", baseline.node(op, source))
+        rows.append(bench.race(f"`{op}`, 12 MP RGB", ours, peer, target, rounds=3))
+    return rows
+
+
 def table(bench: Bench) -> Table:
-    return Table(RACE_HEADING, [wls(bench), fast_wtv(bench), bilateral_solver(bench)])
+    rows = [wls(bench), fast_wtv(bench), bilateral_solver(bench)]
+    return Table(RACE_HEADING, rows + against_baseline(bench))
