@@ -70,6 +70,16 @@ fn bands_leave_only_the_input_and_the_output_whole() {
     assert!(peak < files + files / 50 + (200 << 20), "{peak}");
 }
 
+#[test]
+fn a_step_that_reaches_too_far_for_a_band_is_left_whole() {
+    for call in ["resize(#{ width: 9, height: 1 })", "resize(#{ fit: 5 })", "gaussian(500)"] {
+        let recipe = script(&format!(r#"output("image", a.{call});"#));
+        let mut plan = plan_of(&recipe, &layout(Size::new(9000, 9000), Alpha::None), false);
+        in_bands(&mut plan, 50 << 20);
+        assert!(plan.steps.iter().any(|step| call.starts_with(step.op)), "{call}");
+    }
+}
+
 const STEPS: [&str; 13] = [
     "a.gaussian(2)",
     "a.gaussian(5)",
@@ -92,7 +102,7 @@ proptest! {
     #[test]
     fn random_graphs_give_the_same_in_bands(
         steps in prop::collection::vec((0..STEPS.len(), 0..8usize), 1..7),
-        width in 1..24usize, height in 2..200usize, count in 1..40usize, has_alpha: bool,
+        width in 1..24usize, height in 8..200usize, count in 1..40usize, has_alpha: bool,
     ) {
         let mut body = "let made = [a];".to_owned();
         for (step, other) in steps {

@@ -12,6 +12,8 @@ use std::ops::Range;
 
 /// Margins may multiply the work by this much. Beyond it, whole planes in scratch files are quicker.
 const MOST_OVERLAP: f64 = 3.0;
+/// Keeps the search quick in a huge graph. A longer run is cut, at the price of a few whole planes.
+const MOST_STEPS: usize = 64;
 /// Bands are cut down to this many bytes as long as that adds next to no work.
 const SMALL: usize = 32 << 20;
 
@@ -141,9 +143,10 @@ fn fitted(plan: &Plan, steps: Range<usize>, allowance: usize) -> Option<(Bands, 
     let steps = plan.steps[steps].to_vec();
     let kept = steps.iter().flat_map(|it| &it.writes).filter(|slot| read_later.contains(slot));
     let mut bands = Bands { kept: kept.copied().collect(), steps, count: 2 };
-    let (mut best, tallest) =
-        (None, bands.steps.iter().filter_map(Footing::of).map(|it| it.result.height).max()?);
-    while bands.count <= tallest {
+    // With a row of every result in every band, the one in the middle stands for all.
+    let shortest = bands.steps.iter().filter_map(Footing::of).map(|it| it.result.height).min()?;
+    let mut best = None;
+    while bands.count <= shortest {
         let (bytes, overlap) = bands.cost(plan);
         if overlap > best.map_or(MOST_OVERLAP, |_| 1.1) {
             break;
@@ -161,8 +164,9 @@ fn fitted(plan: &Plan, steps: Range<usize>, allowance: usize) -> Option<(Bands, 
 pub fn in_bands(plan: &mut Plan, allowance: usize) {
     let (mut steps, mut first) = (Vec::new(), 0);
     while first < plan.steps.len() {
-        let ends =
-            (first..plan.steps.len()).take_while(|&last| Footing::of(&plan.steps[last]).is_some());
+        let ends = (first..plan.steps.len())
+            .take(MOST_STEPS)
+            .take_while(|&last| Footing::of(&plan.steps[last]).is_some());
         let longest = ends.map_while(|last| fitted(plan, first..last + 1, allowance)).last();
         // One step by itself has no planes to save but its scratch.
         match longest
