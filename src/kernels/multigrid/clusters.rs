@@ -47,7 +47,6 @@ impl Clusters {
         let band = |pieces: Pieces| Band { yields: Vec::new(), sums: pieces.holds };
         let mut clusters = Self { labels, bands: pieces.into_iter().map(band).collect(), ties };
         clusters.total();
-
         for Band { yields, sums } in &mut clusters.bands {
             yields.extend(sums.iter().map(|&hold| if hold > 1e-30 { DAMPING / hold } else { 0.0 }));
             yields[..LOOSE].fill(0.0);

@@ -13,17 +13,25 @@ const LIGHT_CYCLES: usize = 6;
 
 /// How far the error has been known to exceed the last step. A slow mode can hide behind quick ones
 /// in one channel, but it belongs to the weights, and so may have shown in another.
-pub struct Caution(f32);
+pub struct Caution {
+    factor: f32,
+    /// With sparse confidence or very large weights, a wide region can lie still for an iteration
+    /// or two before it moves. The cycle is then kept whole, and the estimate must hold for longer.
+    is_hard: bool,
+}
 
 impl Caution {
-    pub const NONE: Self = Self(1.0);
     const MOST: f32 = 8.0;
+
+    pub fn new(is_hard: bool) -> Self {
+        Self { factor: 1.0, is_hard }
+    }
 
     /// The steps that followed a step tell what error it left.
     fn learn(&mut self, steps: &[f32]) {
         let mut later = 0.0;
         for step in steps.iter().rev() {
-            self.0 = self.0.max(later / step).min(Self::MOST);
+            self.factor = self.factor.max(later / step).min(Self::MOST);
             later += step;
         }
     }
@@ -48,11 +56,9 @@ pub fn solve(
     let mut outcome = Outcome { converged: false, iterations: 0, error: f32::INFINITY };
     let (mut estimator, mut steps) = (ErrorEstimator::default(), Vec::new());
     let mut last_energy = f64::INFINITY;
-    // With sparse confidence a wide, weakly held region can lie still for an iteration or two
-    // before it moves, so the estimate has to hold for longer.
-    let (mut calm, patience) = (0, if hierarchy.operator().mass.is_some() { 3 } else { 1 });
+    let (mut calm, patience) = (0, if caution.is_hard { 3 } else { 1 });
     while outcome.iterations < goal.iterations {
-        let is_light = hierarchy.operator().mass.is_none() && outcome.iterations < LIGHT_CYCLES;
+        let is_light = !caution.is_hard && outcome.iterations < LIGHT_CYCLES;
         let cycle = if is_light { Cycle::Light } else { Cycle::Symmetric };
         hierarchy.precondition(cycle, &residual, &mut guess);
         let operator = hierarchy.operator();
@@ -72,10 +78,10 @@ pub fn solve(
         let alpha = (slope / energy) as f32;
         let step = advance(layout, &guess, beta as f32, alpha, &mut direction, x);
         last_energy = energy;
-
         outcome.iterations += 1;
-        outcome.error = estimator.error_after(step).max(step * caution.0);
         steps.push(step);
+        caution.learn(&steps);
+        outcome.error = estimator.error_after(step).max(step * caution.factor);
         calm = if outcome.error <= goal.tolerance && !stale { calm + 1 } else { 0 };
         if stale && outcome.error <= 10.0 * goal.tolerance {
             drop(residual);
@@ -88,8 +94,6 @@ pub fn solve(
             subtract_applied(operator, alpha, &direction, &mut residual);
         }
     }
-    caution.learn(&steps);
-
     outcome
 }
 

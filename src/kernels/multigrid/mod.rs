@@ -30,6 +30,9 @@ use start::Solved;
 /// smooths across a hundred thousand pixels.
 const STIFFEST: f32 = 1e10;
 
+/// From this weight on, rounding beside the mass makes the cycle misjudge the smoothest errors.
+const STIFF: f32 = 3e6;
+
 /// Minimises `sum c (u - f)^2 + sum w (D u)^2` for each channel. The confidence `c` is one
 /// where none is given, and counts as zero where it is negative. If it is zero everywhere, the
 /// result is the input.
@@ -48,10 +51,11 @@ pub fn solve_wls(
     let confidence = confidence.map(|plane| Confidence { plane, scale: 1.0 / surest });
     // The split solver knows no confidence.
     let estimates = if confidence.is_none() { start::estimates(image, &edges) } else { Vec::new() };
-    let mut estimates = estimates.into_iter();
+    let (mut estimates, is_stiff) = (estimates.into_iter(), edges.peak / surest >= STIFF);
     let mut hierarchy = Hierarchy::new(finest_operator(edges, confidence));
     let (mut results, mut outcome) = (Vec::<Plane>::new(), Outcome::EXACT);
-    let (mut last_estimate, mut caution) = (None::<Plane>, Caution::NONE);
+    let (mut last_estimate, mut caution) =
+        (None::<Plane>, Caution::new(is_stiff || confidence.is_some()));
     for (channel, &plane) in image.iter().enumerate() {
         let estimate = estimates.next();
         let start = estimate.as_ref().map(|estimate| match last_estimate.take() {
@@ -64,12 +68,27 @@ pub fn solve_wls(
             None => estimate.clone(),
         });
         last_estimate = estimate.filter(|_| channel + 1 < image.len());
-        let (result, ended) =
+        let (mut result, ended) =
             solve_channel(&mut hierarchy, (plane, start), confidence, (goal, &mut caution));
+        if is_stiff {
+            restore_mean(&mut result, plane, confidence);
+        }
         outcome = outcome.worse(ended);
         results.push(result);
     }
     (results, outcome)
+}
+
+/// The solution has the input's mean, weighted by the confidence. No link resists an error in that,
+/// so it is the one that rounding leaves longest.
+fn restore_mean(result: &mut [f32], plane: &[f32], confidence: Option<Confidence>) {
+    let (mut lack, mut mass) = (0.0, 0.0);
+    for (at, (&u, &f)) in result.iter().zip(plane).enumerate() {
+        let trust = confidence.map_or(1.0, |it| f64::from(it.plane[at].max(0.0)));
+        (lack, mass) = (lack + trust * (f64::from(f) - f64::from(u)), mass + trust);
+    }
+    let (shift, extent) = ((lack / mass) as f32, Extent::of(plane));
+    result.iter_mut().for_each(|u| *u = (*u + shift).clamp(extent.low, extent.high));
 }
 
 /// The most that [`solve_wls`] and its edges hold beside the input and the result: fifteen

@@ -163,3 +163,13 @@ fn each_channel_is_right_whatever_came_before_it() {
         assert!(worst(&got, &direct(plane, &farbman(&own, size, 1.0), None)) < PROMISE);
     }
 }
+
+#[test]
+fn the_stiffest_weights_over_a_flat_sky_leave_no_offset() {
+    let size = Size::new(60, 300);
+    let mut plane = speckle(size);
+    plane[..size.pixels() / 2].fill(1.0);
+    for lambda in [1e3, 1e4, 1e5, 1e6] {
+        check(&plane, farbman(&plane, size, lambda), None);
+    }
+}
