@@ -101,36 +101,29 @@ impl Bands {
     /// The most that a band in the middle holds, and the factor by which its margins add work.
     fn cost(&self, plan: &Plan) -> (usize, f64) {
         let (mut held, mut peak, mut overlap) = (HashMap::new(), 0, 1.0f64);
-        for (index, (step, window)) in
-            self.steps.iter().zip(self.windows(self.count / 2)).enumerate()
-        {
+        let windows = self.windows(self.count / 2);
+        for (index, (step, window)) in self.steps.iter().zip(windows).enumerate() {
             let Some((footing, window)) = Footing::of(step).zip(window) else { continue };
-            let part = |slot: Slot, rows: usize, size: Size| {
-                footprint(plan.slot_bytes[slot] / size.height * rows)
+            let part = |slot: Slot, rows: &Range<usize>, size: Size| {
+                footprint(plan.slot_bytes[slot] / size.height * rows.len())
             };
-            held.extend(
-                step.writes
-                    .iter()
-                    .map(|&slot| (slot, part(slot, window.result.len(), footing.result))),
-            );
+            for &slot in &step.writes {
+                held.insert(slot, part(slot, &window.result, footing.result));
+            }
+            // The rows of an input are copied out of it.
+            let inputs = step.reads.iter().filter(|&&slot| plan.is_input(slot));
+            let copied: usize =
+                inputs.map(|&slot| part(slot, &window.source, footing.source)).sum();
             let scratch = match &step.action {
                 Action::Kernel { call, .. } => {
                     (call.kernel.scratch)(&footing.setup(&call.setup, &window))
                 }
-                // The rows of an input are copied out of it.
-                _ => {
-                    step.reads
-                        .iter()
-                        .filter(|&&slot| plan.is_input(slot))
-                        .map(|&slot| part(slot, window.source.len(), footing.source))
-                        .sum::<usize>()
-                        + step.scratch
-                }
+                _ => step.scratch,
             };
-            peak = peak.max(held.values().sum::<usize>() + scratch);
+            peak = peak.max(held.values().sum::<usize>() + copied + scratch);
             held.retain(|&slot, _| !self.is_spent(slot, index));
-            overlap = overlap
-                .max((window.source.len() * self.count) as f64 / footing.source.height as f64);
+            let rows_read = window.source.len() * self.count;
+            overlap = overlap.max(rows_read as f64 / footing.source.height as f64);
         }
         (peak, overlap)
     }
