@@ -71,12 +71,12 @@ fn bands_leave_only_the_input_and_the_output_whole() {
 }
 
 #[test]
-fn a_step_that_reaches_too_far_for_a_band_is_left_whole() {
+fn a_step_that_reaches_too_far_for_a_band_reads_whole_planes() {
     for call in ["resize(#{ width: 9, height: 1 })", "resize(#{ fit: 5 })", "gaussian(500)"] {
         let recipe = script(&format!(r#"output("image", a.{call});"#));
         let mut plan = plan_of(&recipe, &layout(Size::new(9000, 9000), Alpha::None), false);
         in_bands(&mut plan, 50 << 20);
-        assert!(plan.steps.iter().any(|step| call.starts_with(step.op)), "{call}");
+        assert!(plan.steps.iter().any(|step| step.op == "unpack"), "{call}");
     }
 }
 
